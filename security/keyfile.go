@@ -1,0 +1,172 @@
+package security
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
+)
+
+const (
+	maxKeyFileSize = 64 << 10
+	keyFileRemedy  = "copy the key file again from another radio of the group"
+)
+
+// LoadGroupKeys reads a YAML file with gmk, gmk_id and rand in hex, or a list
+// of such entries. Its errors never quote the file.
+func LoadGroupKeys(path string) ([]GroupKey, error) {
+	text, err := textfile.Read(path, maxKeyFileSize)
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, fmt.Errorf("key file: %w; make the user that runs the radio its owner", err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("key file: %w; %s", err, keyFileRemedy)
+	}
+	keys, err := parseKeys(text)
+	if err != nil {
+		return nil, fmt.Errorf("key file %s: %w; correct it, or %s", path, err, keyFileRemedy)
+	}
+	return keys, nil
+}
+
+// SaveGroupKeys replaces the file at path atomically, readable by its owner alone.
+func SaveGroupKeys(path string, keys []GroupKey) error {
+	// Quotes and brackets are closed last, so a copy cut anywhere is refused.
+	text := []byte("# Group master key. Keep it secret; every radio of the group needs the same file.\n")
+	if len(keys) == 1 {
+		text = fmt.Appendf(text, "gmk: \"%x\"\ngmk_id: \"%08x\"\nrand: \"%x\"\n", keys[0].GMK, keys[0].ID, keys[0].RAND)
+	} else {
+		text = append(text, "[\n"...)
+		for _, k := range keys {
+			text = fmt.Appendf(text, "  {gmk: \"%x\", gmk_id: \"%08x\", rand: \"%x\"},\n", k.GMK, k.ID, k.RAND)
+		}
+		text = append(text, "]\n"...)
+	}
+	if len(text) > maxKeyFileSize {
+		return fmt.Errorf("key file %s not written: it would exceed %d bytes; save fewer keys", path, maxKeyFileSize)
+	}
+	if _, err := parseKeys(text); err != nil {
+		return fmt.Errorf("key file %s not written: %w", path, err)
+	}
+	return textfile.WriteAtomic(path, text, 0o600)
+}
+
+// yamlLine takes the line from a YAML error, whose other words may quote the secret.
+var yamlLine = regexp.MustCompile(`^yaml: (line \d+: )`)
+
+func parseKeys(text []byte) ([]GroupKey, error) {
+	var keys []GroupKey
+	for dec := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		var doc yaml.Node
+		if err := dec.Decode(&doc); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			where := ""
+			if m := yamlLine.FindStringSubmatch(err.Error()); m != nil {
+				where = m[1]
+			}
+			return nil, fmt.Errorf("%snot valid YAML, perhaps cut short", where)
+		}
+		entries := doc.Content
+		if len(entries) == 1 && entries[0].Kind == yaml.SequenceNode {
+			entries = entries[0].Content
+		}
+		for _, entry := range entries {
+			if entry.Tag == "!!null" {
+				continue
+			}
+			k, err := parseKey(entry)
+			if err != nil {
+				return nil, err
+			}
+			if slices.ContainsFunc(keys, func(o GroupKey) bool { return o.ID == k.ID }) {
+				return nil, fmt.Errorf("line %d: two keys have the same gmk_id", entry.Line)
+			}
+			keys = append(keys, k)
+		}
+	}
+	if len(keys) == 0 {
+		return nil, errors.New("empty: it needs gmk, gmk_id and rand")
+	}
+	return keys, nil
+}
+
+var keyFields = []string{"gmk", "gmk_id", "rand"}
+
+func parseKey(entry *yaml.Node) (k GroupKey, err error) {
+	if entry.Kind != yaml.MappingNode {
+		return k, fmt.Errorf("line %d: expected gmk, gmk_id and rand, each followed by a colon, a space and hex digits; the file may be cut short", entry.Line)
+	}
+	var seen []string
+	for pair := range slices.Chunk(entry.Content, 2) {
+		name := strings.ReplaceAll(strings.ToLower(pair[0].Value), "-", "_")
+		switch {
+		case !slices.Contains(keyFields, name):
+			err = errors.New("unknown name; the names are gmk, gmk_id and rand")
+		case slices.Contains(seen, name):
+			err = fmt.Errorf("%s is given twice", name)
+		default:
+			err = k.setField(name, pair[1])
+		}
+		if err != nil {
+			return GroupKey{}, fmt.Errorf("line %d: %w", pair[0].Line, err)
+		}
+		seen = append(seen, name)
+	}
+	for _, name := range keyFields {
+		if !slices.Contains(seen, name) {
+			return GroupKey{}, fmt.Errorf("%s is missing; the file may be cut short", name)
+		}
+	}
+	return k, nil
+}
+
+var hexSeparators = strings.NewReplacer(" ", "", "\t", "", "\n", "", ":", "", "-", "", "_", "")
+
+// setField reads the value as it was typed, since YAML would take 00123456 or
+// 1234e567 for a number.
+func (k *GroupKey) setField(name string, value *yaml.Node) error {
+	typed := strings.ToLower(strings.TrimSpace(value.Value))
+	digits := hexSeparators.Replace(strings.TrimPrefix(typed, "0x"))
+	if value.Kind != yaml.ScalarNode || strings.Trim(digits, "0123456789abcdef") != "" || strings.HasPrefix(typed, "-") {
+		return fmt.Errorf("%s must be hex digits, 0-9 and a-f", name)
+	}
+	n := len(digits)
+	var need string
+	switch {
+	case name == "gmk" && n != 2*keyLen:
+		need = "32"
+	case name == "rand" && (n < 2*minRANDLen || n%2 != 0):
+		need = "an even number, 32 or more"
+	case name == "gmk_id" && (n == 0 || n > 8):
+		need = "1 to 8"
+	case name == "gmk_id":
+		digits = strings.Repeat("0", 8-n) + digits
+	}
+	if need != "" {
+		return fmt.Errorf("%s has %d hex digits and needs %s; it was cut short or mistyped", name, n, need)
+	}
+	b, err := hex.DecodeString(digits)
+	if err != nil {
+		return fmt.Errorf("%s must be hex digits, 0-9 and a-f", name)
+	}
+	switch name {
+	case "gmk":
+		k.GMK = [keyLen]byte(b)
+	case "gmk_id":
+		k.ID = binary.BigEndian.Uint32(b)
+	default:
+		k.RAND = b
+	}
+	return nil
+}
