@@ -1,0 +1,73 @@
+# Each target installs the Debian packages it lacks, and says so.
+
+CODEC_PACKAGES := libvo-amrwbenc0 libopencore-amrwb0
+# The race detector needs a C compiler; the rest are the peers we test against.
+TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra pocketsphinx-testdata \
+	gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
+	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly
+SYSTEM_PACKAGES := $(TEST_PACKAGES) iproute2
+
+LINT_VERSION := v2.15.0
+LINT := bin/lint-$(LINT_VERSION)/golangci-lint
+
+FUZZTIME ?= 10s
+BENCH ?= .
+
+# Only the test binaries run as root, so the user's build cache stays theirs.
+ifneq ($(shell id -u),0)
+AS_ROOT = -exec "sudo env 'PATH=$$PATH:/usr/sbin:/sbin' 'GOMODCACHE=$$(go env GOMODCACHE)' GOFLAGS=-buildvcs=false \
+	SIDELINK_REQUIRE_PEERS=1 'SIDELINK_VECTORS=$$SIDELINK_VECTORS'"
+endif
+
+.PHONY: build demo test test-system lint cross bench fuzz help need-go
+.NOTPARALLEL:
+
+build: need-go ## Build bin/sidelink-gw
+	@.ci/need-packages $(CODEC_PACKAGES) || echo "Going on: the program needs them only to run AMR-WB." >&2
+	CGO_ENABLED=0 go build -o bin/ ./cmd/sidelink-gw
+
+demo: build ## Three radios on this machine; flags go in ARGS="--input speech.wav"
+	bin/sidelink-gw demo $(ARGS)
+
+test: need-go ## The tests, with the race detector and every outside peer
+	@.ci/need-packages $(TEST_PACKAGES)
+	SIDELINK_REQUIRE_PEERS=1 go test -race -count=1 ./...
+
+test-system: need-go ## The tests that need root; uses sudo
+	@.ci/need-packages $(SYSTEM_PACKAGES)
+	@[ "$$(id -u)" = 0 ] || sudo true || { echo "These tests need root: run them as root, or as a user who may use sudo." >&2; exit 1; }
+	SIDELINK_REQUIRE_PEERS=1 go test $(AS_ROOT) -count=1 -tags system -run '^TestSystem' ./...
+
+lint: need-go $(LINT) ## gofmt, golangci-lint and go vet
+	@files=$$("$$(go env GOROOT)/bin/gofmt" -l .) && [ -z "$$files" ] || { echo "Run gofmt -w on:" $$files >&2; exit 1; }
+	$(LINT) run
+	go vet -tags system ./...
+
+cross: need-go ## Check that everything builds without cgo for a Raspberry Pi and a Mac
+	CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build ./...
+	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 go build ./...
+
+bench: need-go ## Benchmarks, one package at a time; BENCH=regexp picks some
+	@.ci/need-packages $(CODEC_PACKAGES) pocketsphinx-testdata
+	SIDELINK_REQUIRE_PEERS=1 go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem ./...
+
+fuzz: need-go ## Every fuzz target, for FUZZTIME=10s each
+	@.ci/need-packages $(CODEC_PACKAGES)
+	@set -e; packages=$$(go list ./...); for package in $$packages; do \
+		names=$$(go test -list '^Fuzz' $$package); \
+		for name in $$(echo "$$names" | grep '^Fuzz'); do \
+			echo "== $$package $$name"; \
+			go test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) $$package; \
+		done; \
+	done
+
+help: ## This list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-12s %s\n", $$1, $$2 }' Makefile
+
+need-go:
+	@.ci/need-go
+
+# Installed by version, which keeps the linter's modules out of go.mod.
+$(LINT):
+	@echo "Installing golangci-lint $(LINT_VERSION) into $(@D)" >&2
+	GOBIN="$(CURDIR)/$(@D)" CGO_ENABLED=0 go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
