@@ -1,0 +1,10 @@
+// Package ptt holds the off-network state machines of a push-to-talk radio:
+// call control (TS 24.379, TS 24.281) in [Client], floor control (TS 24.380)
+// in [Floor], and the table of their timers.
+//
+// Nothing here reads a clock, opens a socket or starts a goroutine. The caller
+// passes the time with every input, calls Advance when Deadline comes, and
+// receives the outputs through a host interface. Hosts are called
+// synchronously and must not call back into the machine that is calling them.
+// No type is safe for concurrent use.
+package ptt
