@@ -91,8 +91,8 @@ func (r *Receiver) patience() int {
 	switch {
 	case time.Duration(r.debt)*FrameDuration > r.options.MaxDelay:
 		return 1
-	case r.debt > 2 || r.debt < 0:
-		return 5
+	case r.debt > 1 || r.debt < 0:
+		return 4
 	}
 	return 50
 }
