@@ -145,8 +145,8 @@ func (a *floorAir) want(states ...FloorState) {
 func floorStorm(t rapid.TB, seed uint64) map[*Transition]bool {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	var ts Timers
-	for timer, d := range map[Timer]time.Duration{T203: 600, T206: 1500, T207: 300, T230: 400, T233: 400, XT201: 500} {
-		if err := ts.Set(timer, d*msec); err != nil {
+	for timer, d := range map[Timer]int{T203: 600, T206: 1500, T207: 300, T230: 400, T233: 400, XT201: 500} {
+		if err := ts.Set(timer, time.Duration(d)*msec); err != nil {
 			t.Fatalf("%v", err)
 		}
 	}
