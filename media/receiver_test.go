@@ -97,12 +97,12 @@ func TestDriftOf200PPMForAnHour(t *testing.T) {
 		t.Parallel()
 		const frames = int(time.Hour / FrameDuration)
 		// Only timing matters here, and the race detector is slow on samples.
-		for _, ppm := range []time.Duration{-200, 200} {
+		for _, ppm := range []int{-200, 200} {
 			l := listen(t, l16, clocked)
 			l.track = &timingTrack{}
 			out := new(Frame)
 			for i := range frames {
-				now := slot(i) + slot(i)/1e6*ppm
+				now := slot(i) + slot(i*ppm)/1e6
 				for l.Deadline() <= now {
 					l.Pull(l.Deadline(), out)
 				}
