@@ -1,0 +1,101 @@
+package config
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sidelink-gw/sidelink-gw/media/wav"
+	"github.com/sidelink-gw/sidelink-gw/security"
+)
+
+// namedFile is a file and the key that names it.
+type namedFile struct{ key, path string }
+
+// checkFiles reads the keys, and makes sure that the input can be played and
+// that nothing the radio writes would replace something it needs.
+func (s *Settings) checkFiles(settingsFile string, r *report) {
+	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.Input}}
+	for i := range s.Groups {
+		g, name := &s.Groups[i], groupKey(i, "key_file")
+		kept = append(kept, namedFile{name, g.KeyFile})
+		if g.KeyFile != "" && s.Security.Media != MediaNone {
+			g.loadKeys(name, r)
+		}
+	}
+	if s.Security.Media == MediaNone {
+		r.warn("security.media", "voice is not encrypted; anyone in range can listen and talk")
+	}
+	if in := s.Audio.Input; in != "" {
+		if err := regularFile(in); err != nil {
+			r.refuse("audio.input", "cannot read %s: %v; this version takes a WAV file", in, err)
+		} else if samples, err := wav.ReadFile(in); err != nil {
+			r.refuse("audio.input", "%v", err)
+		} else if len(samples) == 0 {
+			r.refuse("audio.input", "%s holds no samples; record it again", in)
+		}
+	}
+	for _, out := range []namedFile{{"audio.output", s.Audio.Output}, {"capture", s.Capture}} {
+		if out.path != "" {
+			checkOutput(out, kept, r)
+			kept = append(kept, out)
+		}
+	}
+	if info, err := os.Stat(s.StateDir); err == nil && !info.IsDir() {
+		r.refuse("state_dir", "%s is a file; name a folder", s.StateDir)
+	}
+}
+
+func (g *Group) loadKeys(name string, r *report) {
+	if err := regularFile(g.KeyFile); err != nil {
+		r.refuse(name, "cannot read %s: %v; copy the group's key file here from another of its radios", g.KeyFile, err)
+		return
+	}
+	keys, err := security.LoadGroupKeys(g.KeyFile)
+	if err != nil {
+		r.refuse(name, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
+		return
+	}
+	g.Keys = keys
+	if info, err := os.Stat(g.KeyFile); err == nil && info.Mode().Perm()&0o004 != 0 {
+		r.warn(name, "every user of this machine can read the key; run chmod 600 on the file")
+	}
+}
+
+func checkOutput(out namedFile, kept []namedFile, r *report) {
+	for _, other := range kept {
+		if sameFile(out.path, other.path) {
+			r.refuse(out.key, "this is also %s, which would be overwritten; name another file", other.key)
+		}
+	}
+	if info, err := os.Stat(out.path); err == nil && info.IsDir() {
+		r.refuse(out.key, "this is a folder; name a file in it")
+	}
+	if info, err := os.Stat(filepath.Dir(out.path)); err != nil || !info.IsDir() {
+		r.refuse(out.key, "there is no folder %s; create it", filepath.Dir(out.path))
+	}
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA != nil || errB != nil {
+		return filepath.Clean(a) == filepath.Clean(b)
+	}
+	return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
+}
+
+// regularFile keeps us from opening a pipe or a device, which could block for ever.
+func regularFile(name string) error {
+	info, err := os.Stat(name)
+	switch {
+	case err != nil:
+		return reason(err)
+	case info.IsDir():
+		return errors.New("it is a folder")
+	case !info.Mode().IsRegular():
+		return errors.New("it is a pipe or a device")
+	}
+	return nil
+}

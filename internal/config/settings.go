@@ -1,0 +1,132 @@
+// Package config reads and checks the settings of one radio.
+//
+// One table of keys drives the settings file, the environment, the flags,
+// the output of `check` and the test of the manual.
+package config
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
+	"github.com/sidelink-gw/sidelink-gw/security"
+)
+
+// MaxGroups is the most groups that one radio can belong to.
+const MaxGroups = 64
+
+// Values of Radio.Type and Security.Media.
+const (
+	RadioMulticast = "multicast"
+	MediaRequired  = "required"
+	MediaNone      = "none"
+)
+
+// DefaultListen is where the control API listens unless told otherwise.
+const DefaultListen = "127.0.0.1:8080"
+
+// Settings is everything that one radio is told. Start from Default.
+type Settings struct {
+	User     string
+	Radio    Radio
+	Groups   []Group
+	Security Security
+	Audio    Audio
+	Floor    Floor
+	Calls    Calls
+	Timers   ptt.Timers
+	API      API
+	Capture  string // pcapng file; "" for none
+	StateDir string
+
+	origins origins
+}
+
+// Radio chooses the bearer.
+type Radio struct {
+	Type      string
+	Address   netip.Addr
+	Interface string // "" for the one that has Address
+}
+
+// Group is one group that the radio belongs to. Start from DefaultGroup.
+type Group struct {
+	ID          string
+	Address     netip.Addr
+	KeyFile     string
+	Keys        []security.GroupKey // read from KeyFile by Load
+	AudioPort   uint16
+	FloorPort   uint16
+	Queueing    bool
+	UserAck     bool
+	ConfirmMode bool
+	Rejoin      bool
+	MaxPriority uint8
+}
+
+// Security says how media is protected.
+type Security struct {
+	Media string // MediaRequired or MediaNone
+}
+
+// Audio says where speech comes from and goes to, and how it is coded.
+type Audio struct {
+	Input           string // WAV file; "" for none
+	Output          string // WAV file; "" for none
+	Codec           media.Codec
+	Mode            int // AMR-WB mode, 0 to 8
+	OctetAlign      bool
+	DTX             bool
+	FramesPerPacket int
+	PayloadType     uint8
+	SilenceLevel    float64 // dBFS, peak
+	MinDelay        time.Duration
+	MaxDelay        time.Duration
+}
+
+// Floor holds the user's floor control settings.
+type Floor struct {
+	Priority  uint8
+	QueueSize int
+}
+
+// Calls holds the call control settings common to all groups.
+type Calls struct {
+	ProbeAtStart bool
+	DecimalIEI   bool
+}
+
+// API holds the settings of the control API.
+type API struct {
+	Listen string // "" for off
+}
+
+// Default returns the settings in force where nothing else is said. It lacks
+// the essentials: User, Radio.Address and Groups.
+func Default() Settings {
+	return Settings{
+		Radio:    Radio{Type: RadioMulticast},
+		Security: Security{Media: MediaRequired},
+		Audio: Audio{
+			Codec:           media.AMRWB,
+			Mode:            2,
+			OctetAlign:      true,
+			FramesPerPacket: 1,
+			PayloadType:     96,
+			SilenceLevel:    -60,
+			MinDelay:        15 * time.Millisecond,
+			MaxDelay:        400 * time.Millisecond,
+		},
+		Floor:    Floor{QueueSize: 8},
+		Calls:    Calls{ProbeAtStart: true},
+		Timers:   ptt.DefaultTimers(),
+		API:      API{Listen: DefaultListen},
+		StateDir: "state",
+	}
+}
+
+// DefaultGroup returns a group that lacks only its ID, address and keys.
+func DefaultGroup() Group {
+	return Group{AudioPort: 49152, FloorPort: 49154, Queueing: true, Rejoin: true, MaxPriority: 255}
+}

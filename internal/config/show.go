@@ -1,0 +1,109 @@
+package config
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"io"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// KeyInfo describes one setting.
+type KeyInfo struct{ Name, Default, Help string }
+
+// Keys lists every setting. Those of a group are named groups[].id and so on.
+func Keys() []KeyInfo {
+	s, g := Default(), DefaultGroup()
+	group := g.keys()
+	for i := range group {
+		group[i].name = groupsKey + "[]." + group[i].name
+	}
+	var list []KeyInfo
+	for _, k := range slices.Insert(s.keys(), len(s.radioKeys()), group...) {
+		list = append(list, KeyInfo{k.name, k.value.show(), k.help})
+	}
+	return list
+}
+
+// WriteYAML writes the settings in force as a settings file, without secrets.
+func (s *Settings) WriteYAML(w io.Writer) error {
+	encoder := yaml.NewEncoder(w)
+	encoder.SetIndent(2)
+	if err := encoder.Encode(s.tree(func(group *yaml.Node, fingerprint string) {
+		child(group, "key_file").LineComment = "fingerprint " + fingerprint
+	})); err != nil {
+		return err
+	}
+	return encoder.Close()
+}
+
+// WriteJSON writes the settings in force nested like the file, without secrets.
+func (s *Settings) WriteJSON(w io.Writer) error {
+	var tree any
+	if err := s.tree(func(group *yaml.Node, fingerprint string) {
+		child(group, "key_fingerprint").SetString(fingerprint)
+	}).Decode(&tree); err != nil {
+		return err
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(tree)
+}
+
+func (s *Settings) tree(addFingerprint func(group *yaml.Node, fingerprint string)) *yaml.Node {
+	root := &yaml.Node{Kind: yaml.MappingNode}
+	keys, first := s.keys(), len(s.radioKeys())
+	put(root, keys[:first])
+	list := child(root, groupsKey)
+	list.Kind = yaml.SequenceNode
+	for _, g := range s.Groups {
+		group := &yaml.Node{Kind: yaml.MappingNode}
+		put(group, g.keys())
+		if len(g.Keys) > 0 {
+			addFingerprint(group, g.fingerprint())
+		}
+		list.Content = append(list.Content, group)
+	}
+	put(root, keys[first:])
+	return root
+}
+
+func put(mapping *yaml.Node, keys []key) {
+	for _, k := range keys {
+		n := mapping
+		for part := range strings.SplitSeq(k.name, ".") {
+			n = child(n, part)
+		}
+		if n.SetString(k.value.show()); k.value.bare {
+			n.Tag = ""
+		}
+	}
+}
+
+// child finds or adds a key of a mapping.
+func child(mapping *yaml.Node, name string) *yaml.Node {
+	for i := 0; i < len(mapping.Content); i += 2 {
+		if mapping.Content[i].Value == name {
+			return mapping.Content[i+1]
+		}
+	}
+	n := &yaml.Node{Kind: yaml.MappingNode}
+	mapping.Content = append(mapping.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: name}, n)
+	return n
+}
+
+// fingerprint lets two people see that their radios hold the same keys
+// without showing them.
+func (g *Group) fingerprint() string {
+	b := []byte("sidelink-gw group key fingerprint")
+	for _, k := range g.Keys {
+		b = append(binary.BigEndian.AppendUint32(append(b, k.GMK[:]...), k.ID), k.RAND...)
+	}
+	sum := sha256.Sum256(b)
+	return hex.EncodeToString(sum[:2]) + "-" + hex.EncodeToString(sum[2:4])
+}

@@ -1,0 +1,47 @@
+# The first settings format, with values that differ from the defaults.
+# Users keep such files: never edit this one, add another.
+user: sip:bob@example.org
+radio:
+  type: multicast
+  address: fd00::12
+  interface: eth0
+groups:
+  - id: sip:fire@example.org
+    address: ff15::1
+    key_file: fire.key
+    audio_port: 50000
+    floor_port: 50002
+    queueing: false
+    user_ack: true
+    confirm_mode: true
+    rejoin: false
+    max_priority: 100
+security:
+  media: required
+audio:
+  input: speech.wav
+  output: heard.wav
+  codec: l16
+  bitrate: 23.85
+  octet_align: false
+  dtx: true
+  frames_per_packet: 2
+  payload_type: 101
+  silence_level: -45.5
+  jitter_min: 30ms
+  jitter_max: 1s
+floor:
+  priority: 7
+  queue_size: 4
+calls:
+  probe_at_start: false
+  decimal_iei: true
+api:
+  listen: off
+capture: air.pcapng
+state_dir: kept
+timers:
+  tfg1: 200ms
+  t201: 60ms
+counters:
+  c201: 5
