@@ -1,0 +1,114 @@
+// Package event is the one stream of everything a radio does. The terminal,
+// the API and test verdicts all read it.
+package event
+
+import (
+	"encoding/hex"
+	"time"
+)
+
+// Kind says what happened. The names are part of the API.
+type Kind string
+
+// The radio and its user.
+const (
+	Started  Kind = "started"
+	Stopped  Kind = "stopped"
+	LinkUp   Kind = "link_up"
+	LinkDown Kind = "link_down" // Detail
+	Warning  Kind = "warning"   // Detail
+	Dropped  Kind = "dropped"   // Cause, Count, Detail; rate-limited for each cause
+	Selected Kind = "selected"
+	Pressed  Kind = "pressed"
+	Released Kind = "released"
+)
+
+// Calls.
+const (
+	CallIncoming    Kind = "call_incoming" // User calls and the radio waits for an answer
+	CallStarted     Kind = "call_started"  // we are the originator
+	CallJoined      Kind = "call_joined"   // User is the originator
+	CallAccepted    Kind = "call_accepted" // by User
+	CallMerged      Kind = "call_merged"
+	CallMissed      Kind = "call_missed"
+	CallTypeChanged Kind = "call_type_changed" // by User
+	CallEnded       Kind = "call_ended"
+)
+
+// The floor.
+const (
+	FloorGranted Kind = "floor_granted" // Delay is the access time
+	FloorDenied  Kind = "floor_denied"  // Cause
+	FloorQueued  Kind = "floor_queued"  // Position
+	FloorWarning Kind = "floor_warning" // the talk limit is near
+	FloorLost    Kind = "floor_lost"    // Cause
+	FloorTaken   Kind = "floor_taken"   // by User
+	FloorIdle    Kind = "floor_idle"
+	SecondTalker Kind = "second_talker"
+)
+
+// Speech.
+const (
+	TalkStarted   Kind = "talk_started"   // Delay is the age of the first sample sent
+	TalkEnded     Kind = "talk_ended"     // Burst
+	ListenStarted Kind = "listen_started" // the first frame reaches the speaker
+	ListenEnded   Kind = "listen_ended"   // Burst
+)
+
+// Protocol detail.
+const (
+	Sent       Kind = "sent"       // Message, Octets, Address
+	Received   Kind = "received"   // Message, Octets, Address
+	Transition Kind = "transition" // Machine, From, Trigger, To
+)
+
+// Event is one thing that a radio did. Its Kind lists the fields in use.
+type Event struct {
+	Kind  Kind          `json:"event"`
+	Mono  time.Duration `json:"mono_ns"` // since the radio started
+	Wall  time.Time     `json:"time"`
+	Radio string        `json:"radio"`
+
+	Group    string        `json:"group,omitempty"`
+	CallType string        `json:"call_type,omitempty"`
+	User     string        `json:"user,omitempty"`
+	Cause    string        `json:"cause,omitempty"`
+	Detail   string        `json:"detail,omitempty"`
+	Position int           `json:"position,omitempty"`
+	Count    uint64        `json:"count,omitempty"`
+	Delay    time.Duration `json:"delay_ns,omitempty"`
+	Burst    *Burst        `json:"burst,omitempty"`
+
+	Message string `json:"message,omitempty"`
+	Octets  Octets `json:"octets,omitempty"` // before encryption
+	Address string `json:"address,omitempty"`
+
+	Machine string `json:"machine,omitempty"`
+	From    string `json:"from,omitempty"`
+	Trigger string `json:"trigger,omitempty"`
+	To      string `json:"to,omitempty"`
+}
+
+// Burst sums up one talk burst, as sent or as heard.
+type Burst struct {
+	SSRC    uint32 `json:"ssrc"`
+	Packets int    `json:"packets"`
+	// Frames counts the 20 ms frames sent, or those played as they were sent.
+	Frames int `json:"frames"`
+	// Lost counts the frames that were spoken but never sent, or those concealed.
+	Lost   int           `json:"lost"`
+	Jitter time.Duration `json:"jitter_ns,omitempty"`
+	Buffer time.Duration `json:"buffer_ns,omitempty"` // the jitter buffer's delay
+}
+
+// Octets is a message's bytes, in hex in JSON.
+type Octets []byte
+
+// MarshalText implements encoding.TextMarshaler.
+func (o Octets) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, o), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (o *Octets) UnmarshalText(text []byte) (err error) {
+	*o, err = hex.AppendDecode(nil, text)
+	return err
+}

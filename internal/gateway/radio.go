@@ -1,0 +1,218 @@
+package gateway
+
+import (
+	"context"
+	crand "crypto/rand"
+	"errors"
+	"math/rand/v2"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
+	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/security"
+)
+
+// ErrStopped refuses a command to a radio that is not running.
+var ErrStopped = errors.New("the radio is not running")
+
+// Devices is what a live radio is wired to. The functions are called on the
+// speech path: they must not block, and may be nil.
+type Devices struct {
+	Bearer    radio.Bearer
+	Recording []int16
+	Speaker   func(*media.Frame)
+	// Sent and Received see each datagram as it is on the air.
+	Sent, Received func(time.Time, radio.Datagram)
+}
+
+// Radio runs a Core in real time. It is safe for concurrent use.
+type Radio struct {
+	Events event.Bus
+
+	settings *config.Settings
+	devices  Devices
+	epoch    time.Time
+	faults   chan fault
+	linked   chan radio.LinkState
+
+	// Inputs take the lock and run the core on their own goroutine, which
+	// spares every packet a hand-over.
+	mu      sync.Mutex
+	core    *Core
+	running bool
+	timer   *time.Timer
+	armed   time.Duration
+	ledger  *security.Ledger
+	done    sync.WaitGroup
+	stop    context.CancelFunc
+}
+
+type fault struct {
+	topic string
+	err   error
+}
+
+// NewRadio makes a radio that does nothing until Start.
+func NewRadio(settings *config.Settings, devices Devices) *Radio {
+	r := &Radio{settings: settings, devices: devices, faults: make(chan fault, 8), linked: make(chan radio.LinkState, 1), armed: ptt.Never}
+	var seed [32]byte
+	_, _ = crand.Read(seed[:]) // documented never to fail
+	r.core = NewCore(settings, Env{
+		Network:   bearerSide{r},
+		Emit:      r.Events.Publish,
+		Speaker:   devices.Speaker,
+		Recording: devices.Recording,
+		Rand:      rand.New(rand.NewChaCha8(seed)),
+		NewStream: r.newStream,
+	})
+	return r
+}
+
+func (r *Radio) newStream() security.Stream {
+	if r.ledger == nil {
+		return security.RandomStream()
+	}
+	return r.ledger.Next()
+}
+
+// Start puts the radio on the air. Whatever it returns, call Stop.
+func (r *Radio) Start() error {
+	if r.core.protected() {
+		r.ledger = security.OpenLedger(r.settings.StateDir, func(err error) { r.Warn("state", err) })
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.epoch = time.Now()
+	r.timer = time.NewTimer(ptt.Never)
+	// The bearer's first calls wait for the lock, and so for the core's start.
+	if err := r.devices.Bearer.Start(bearerSide{r}); err != nil {
+		return err
+	}
+	if err := r.core.Start(r.now()); err != nil {
+		return err
+	}
+	r.running = true
+	r.rearm()
+	var ctx context.Context
+	ctx, r.stop = context.WithCancel(context.Background())
+	r.done.Go(func() { r.keepTime(ctx) })
+	return nil
+}
+
+// Stop releases the floor, closes the bearer and ends the event stream.
+func (r *Radio) Stop() error {
+	r.input(func(now Time) {
+		r.core.Stop(now)
+		r.running = false
+		r.stop()
+	})
+	r.done.Wait()
+	err := r.devices.Bearer.Close()
+	if r.ledger != nil {
+		r.ledger.Close()
+	}
+	r.Events.Close()
+	return err
+}
+
+// FirstLink waits, once after Start, for the bearer to say whether it is up.
+func (r *Radio) FirstLink() radio.LinkState { return <-r.linked }
+
+// Do carries out a user's command.
+func (r *Radio) Do(cmd Command) error {
+	err := ErrStopped
+	r.input(func(now Time) { err = r.core.Do(now, cmd) })
+	return err
+}
+
+// Status reports the radio's state.
+func (r *Radio) Status() (status Status, err error) {
+	err = ErrStopped
+	r.input(func(now Time) { status, err = r.core.Status(now), nil })
+	return status, err
+}
+
+// Warn puts a fault of some device on the event stream. It never waits.
+func (r *Radio) Warn(topic string, err error) {
+	select {
+	case r.faults <- fault{topic, err}:
+	default:
+	}
+}
+
+func (r *Radio) keepTime(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case f := <-r.faults:
+			r.input(func(now Time) { r.core.Warn(now, f.topic, f.err) })
+		case <-r.timer.C:
+			r.input(func(now Time) {
+				r.armed = ptt.Never
+				r.core.Advance(now)
+			})
+		}
+	}
+}
+
+func (r *Radio) now() Time {
+	now := time.Now()
+	return Time{Mono: now.Sub(r.epoch), Wall: now}
+}
+
+func (r *Radio) input(run func(Time)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.running {
+		run(r.now())
+		r.rearm()
+	}
+}
+
+// rearm only ever brings the timer forward: an early wake-up is harmless, and
+// rarer than the packets that each push a deadline back.
+func (r *Radio) rearm() {
+	if deadline := r.core.Deadline(); deadline < r.armed {
+		r.armed = deadline
+		r.timer.Reset(deadline - time.Since(r.epoch))
+	}
+}
+
+// bearerSide stands between the core and the bearer, in both directions.
+type bearerSide struct{ r *Radio }
+
+func (b bearerSide) Listen(port netip.AddrPort) error { return b.r.devices.Bearer.Listen(port) }
+func (b bearerSide) Ignore(port netip.AddrPort)       { b.r.devices.Bearer.Ignore(port) }
+
+func (b bearerSide) Send(d radio.Datagram) error {
+	devices := &b.r.devices
+	err := devices.Bearer.Send(d)
+	if err == nil && devices.Sent != nil {
+		d.Src = netip.AddrPortFrom(b.r.settings.Radio.Address, d.Dst.Port())
+		devices.Sent(b.r.core.now.Wall, d)
+	}
+	return err
+}
+
+func (b bearerSide) Datagram(d radio.Datagram) {
+	b.r.input(func(now Time) {
+		if tap := b.r.devices.Received; tap != nil {
+			tap(now.Wall, d)
+		}
+		b.r.core.Receive(now, d)
+	})
+}
+
+func (b bearerSide) Link(state radio.LinkState) {
+	b.r.input(func(now Time) { b.r.core.SetLink(now, state) })
+	select {
+	case b.r.linked <- state:
+	default:
+	}
+}

@@ -1,0 +1,102 @@
+package gateway
+
+import (
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
+)
+
+// speaker plays one call at a time. The others' speech is not decoded.
+type speaker struct {
+	core    *Core
+	playing *session
+	frame   media.Frame
+}
+
+// rank orders the calls that want the speaker. Among equals the first keeps it.
+func (p *speaker) rank(s *session) int {
+	switch {
+	case s.call.Type == monp.EmergencyGroupCall:
+		return 2
+	case s.call.Key.Target == p.core.selected.ID:
+		return 1
+	}
+	return 0
+}
+
+// offer passes a packet of s's open burst on, if s has or wins the speaker.
+func (p *speaker) offer(s *session, packet []byte) {
+	c := p.core
+	if c.env.Speaker == nil || !p.claim(s) {
+		return
+	}
+	if err := s.receiver.Push(c.timerNow, packet); err != nil {
+		c.drop(causeOf(err), err)
+	}
+}
+
+func (p *speaker) claim(s *session) bool {
+	switch old := p.playing; {
+	case old == s:
+		return true
+	case old == nil:
+	case s.burst.ending:
+		return false
+	case old.burst.ending && old.receiver.Buffered() == 0, p.rank(s) > p.rank(old):
+		p.release()
+	default:
+		return false
+	}
+	if s.receiver == nil {
+		audio := &p.core.settings.Audio
+		receiver, err := media.NewReceiver(s.format, media.ReceiverOptions{MinDelay: audio.MinDelay, MaxDelay: audio.MaxDelay})
+		if err != nil {
+			p.core.warn("decoder", err)
+			return false
+		}
+		s.receiver = receiver
+	}
+	p.playing = s
+	return true
+}
+
+// play passes on the frames that are due by the given time.
+func (p *speaker) play(due time.Duration) {
+	s := p.playing
+	for {
+		info, ok := s.receiver.Pull(due, &p.frame)
+		if !ok {
+			return
+		}
+		p.core.env.Speaker(&p.frame)
+		b := &s.burst
+		if b.played+b.concealed == 0 {
+			e := s.event(event.ListenStarted)
+			e.User = b.user
+			p.core.emit(e)
+		}
+		if info.Kind == media.Concealed {
+			b.concealed++
+		} else {
+			b.played++
+		}
+	}
+}
+
+// drain plays what is buffered at once, and frees the speaker.
+func (p *speaker) drain() {
+	receiver := p.playing.receiver
+	receiver.End()
+	for due := receiver.Deadline(); due != ptt.Never && receiver.Buffered() > 0; due = receiver.Deadline() {
+		p.play(due)
+	}
+	p.release()
+}
+
+func (p *speaker) release() {
+	p.playing.receiver.Reset()
+	p.playing = nil
+}

@@ -1,0 +1,78 @@
+package gateway
+
+import "time"
+
+// Status is a radio's state at one moment. Its JSON form is part of the API.
+type Status struct {
+	User     string               `json:"user"`
+	Uptime   time.Duration        `json:"uptime_ns"`
+	Link     LinkStatus           `json:"link"`
+	Security string               `json:"security"`
+	Pressed  bool                 `json:"pressed"`
+	Talking  bool                 `json:"talking"`
+	Selected string               `json:"selected"`
+	Groups   []string             `json:"groups"`
+	Calls    []CallStatus         `json:"calls"`
+	Drops    map[DropCause]uint64 `json:"drops"`
+}
+
+// LinkStatus says whether the bearer can carry anything, and if not, why.
+type LinkStatus struct {
+	Up     bool   `json:"up"`
+	Detail string `json:"detail,omitempty"`
+}
+
+// CallStatus describes one call, established or not.
+type CallStatus struct {
+	Group       string   `json:"group,omitempty"`
+	State       string   `json:"state"` // as TS 24.379 names it: S3
+	Established bool     `json:"established"`
+	ID          uint16   `json:"call_id"`
+	Type        string   `json:"call_type,omitempty"`
+	Originator  string   `json:"originator,omitempty"`
+	Codec       string   `json:"codec,omitempty"`
+	Floor       string   `json:"floor,omitempty"`
+	Talker      string   `json:"talker,omitempty"`
+	Queue       []string `json:"queue,omitempty"`
+}
+
+// Status reports the radio's state.
+func (c *Core) Status(now Time) Status {
+	c.begin(now)
+	status := Status{
+		User:     c.settings.User,
+		Uptime:   now.Mono,
+		Link:     LinkStatus{c.link.Up, c.link.Detail},
+		Security: c.settings.Security.Media,
+		Pressed:  c.mic.button,
+		Talking:  c.mic.sending,
+		Selected: c.selected.ID,
+		Calls:    []CallStatus{},
+		Drops:    map[DropCause]uint64{},
+	}
+	for _, g := range c.groups {
+		status.Groups = append(status.Groups, g.ID)
+	}
+	for _, call := range c.client.Calls() {
+		cs := CallStatus{Group: call.Key.Target, State: call.State, Established: call.Established, ID: call.ID, Originator: call.Originator}
+		if call.Type != 0 {
+			cs.Type = call.Type.String()
+		}
+		if s := c.session(call.Key); s != nil {
+			cs.Codec, cs.Floor = encodings[s.format.Codec], s.floor.State().String()
+			if user, ssrc, taken := s.floor.Talker(); taken && user == "" && ssrc == s.burst.ssrc {
+				cs.Talker = s.burst.user
+			} else {
+				cs.Talker = user
+			}
+			for _, entry := range s.floor.Queue() {
+				cs.Queue = append(cs.Queue, entry.UserID)
+			}
+		}
+		status.Calls = append(status.Calls, cs)
+	}
+	for cause, d := range c.drops {
+		status.Drops[cause] = d.count
+	}
+	return status
+}
