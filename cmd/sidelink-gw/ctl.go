@@ -1,0 +1,127 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/console"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/terminal"
+)
+
+func init() { register(ctlCommand) }
+
+// ctl holds the flags that all of ctl's commands share.
+type ctl struct {
+	address string
+	json    bool
+}
+
+func ctlCommand() *cobra.Command {
+	c := &ctl{}
+	cmd := &cobra.Command{
+		Use:     "ctl",
+		Short:   "Drive a running radio",
+		Example: "  sidelink-gw ctl press\n  sidelink-gw ctl --api 127.0.0.1:8081 status --json",
+		PersistentPreRunE: func(*cobra.Command, []string) error {
+			c.address = strings.TrimSuffix(strings.TrimPrefix(c.address, "http://"), "/")
+			if _, _, err := net.SplitHostPort(c.address); err != nil {
+				return fmt.Errorf("--api %q is not HOST:PORT, such as %s", c.address, config.DefaultListen)
+			}
+			return nil
+		},
+	}
+	flags := cmd.PersistentFlags()
+	flags.StringVar(&c.address, "api", cmp.Or(os.Getenv("SIDELINK_API_LISTEN"), config.DefaultListen), "the radio's api.listen, as `HOST:PORT`")
+	flags.BoolVar(&c.json, "json", false, "print JSON; after a command, the radio's status")
+	cmd.AddCommand(c.statusCommand(), c.eventsCommand())
+	for _, action := range gateway.Actions() {
+		cmd.AddCommand(c.actionCommand(action))
+	}
+	return cmd
+}
+
+func (c *ctl) statusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "status",
+		Short: "Show calls, talkers and drop counters",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			status, err := console.NewClient(c.address).Status(cmd.Context())
+			if err != nil {
+				return err
+			}
+			if c.json {
+				return json.NewEncoder(cmd.OutOrStdout()).Encode(status)
+			}
+			terminal.PrintStatus(cmd.OutOrStdout(), status)
+			return nil
+		},
+	}
+}
+
+func (c *ctl) eventsCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "events", Short: "Follow the radio's events", Args: cobra.NoArgs}
+	detail := cmd.Flags().Bool("detail", false, "show every message and state transition too")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		events, err := console.NewClient(c.address).Events(cmd.Context(), *detail)
+		if err != nil {
+			return err
+		}
+		defer events.Close()
+		for {
+			e, err := events.Next()
+			switch {
+			case errors.Is(err, io.EOF), cmd.Context().Err() != nil:
+				return nil
+			case err != nil:
+			case c.json:
+				err = json.NewEncoder(cmd.OutOrStdout()).Encode(e)
+			default:
+				_, err = fmt.Fprintln(cmd.OutOrStdout(), terminal.Line(e))
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return cmd
+}
+
+func (c *ctl) actionCommand(action gateway.Action) *cobra.Command {
+	args := cobra.ExactArgs(1)
+	if action.Target == "" {
+		args = cobra.NoArgs
+	} else if strings.HasPrefix(action.Target, "[") {
+		args = cobra.MaximumNArgs(1)
+	}
+	return &cobra.Command{
+		Use:   strings.TrimSpace(action.Name + " " + action.Target),
+		Short: action.Help,
+		Args:  args,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			command := gateway.Command{Action: action.Name}
+			if len(args) > 0 {
+				command.Group = args[0]
+			}
+			status, err := console.NewClient(c.address).Do(cmd.Context(), command)
+			if refusal, ok := errors.AsType[*console.Refusal](err); ok && refusal.Code == http.StatusBadRequest {
+				return usageError{err}
+			}
+			if err != nil || !c.json {
+				return err
+			}
+			return json.NewEncoder(cmd.OutOrStdout()).Encode(status)
+		},
+	}
+}

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidelink-gw/sidelink-gw/hil"
+)
+
+func init() { register(demoCommand) }
+
+func demoCommand() *cobra.Command {
+	var options hil.DemoOptions
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Hold an encrypted group call between three radios on this machine",
+		Long: `Hold an encrypted group call between three radios on this machine.
+
+alice speaks, bob asks for the floor while she does, and bob and carol record
+what they hear. Nothing leaves loopback. The exit status is 0 only if the
+speech arrived.`,
+		Args: cobra.NoArgs,
+	}
+	cmd.Flags().StringVar(&options.Input, "input", "", "the `WAV` file that alice speaks (default: a built-in clip)")
+	cmd.Flags().StringVar(&options.Out, "out", "", "write the speech and the capture to `DIR` (default: a new temporary folder)")
+	bearer := cmd.Flags().String("radio", "multicast", "the bearer: multicast")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *bearer != "multicast" {
+			return usageError{fmt.Errorf("--radio %q: this version takes multicast", *bearer)}
+		}
+		return hil.Demo(cmd.Context(), options, cmd.OutOrStdout())
+	}
+	return cmd
+}

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/console"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/station"
+	"github.com/sidelink-gw/sidelink-gw/internal/terminal"
+)
+
+func init() { register(runCommand) }
+
+func runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run --config FILE",
+		Short: "Run one radio until it is interrupted",
+		Long: `Run one radio until SIGINT or SIGTERM.
+
+In a terminal it shows calls and talkers as they change, and the space bar is
+its button. Anywhere else it logs to standard error. 'sidelink-gw ctl' drives
+it in both cases.`,
+		Example: "  sidelink-gw init trial --radios 2\n  sidelink-gw run --config trial/alice/radio.yaml",
+		Args:    cobra.NoArgs,
+	}
+	load := settingsFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		settings, err := load()
+		if err != nil {
+			return err
+		}
+		return run(cmd.Context(), settings, cmd.ErrOrStderr())
+	}
+	return cmd
+}
+
+func run(ctx context.Context, settings *config.Settings, stderr io.Writer) error {
+	// A log reader that goes away must not take the radio with it.
+	signal.Ignore(syscall.SIGPIPE)
+	radio, err := station.New(settings, gateway.Devices{})
+	if err != nil {
+		return usageError{err}
+	}
+	var api *console.Server
+	if settings.API.Listen != "" {
+		if api, err = console.Listen(settings.API.Listen); err != nil {
+			return err
+		}
+		defer api.Close()
+	}
+	events, err := radio.Events.Subscribe(false)
+	if err != nil {
+		return err
+	}
+	if err := radio.Start(); err != nil {
+		return errors.Join(err, radio.Stop())
+	}
+	fmt.Fprintf(stderr, "%s on %s, media security %s\n", settings.User, settings.Radio.Address, settings.Security.Media)
+	if api != nil {
+		api.Serve(radio.Radio)
+		fmt.Fprintf(stderr, "API at %s\n", api.Address())
+	}
+	return attend(ctx, radio, events, stderr)
+}
+
+// attend shows the radio until it is time to stop, and stops it. The stop has a
+// goroutine of its own, so that blocked output cannot keep the floor held.
+func attend(ctx context.Context, radio *station.Station, events *event.Subscription, stderr io.Writer) error {
+	ctx, quit := context.WithCancel(ctx)
+	defer quit()
+	stopped := make(chan error, 1)
+	context.AfterFunc(ctx, func() { stopped <- radio.Stop() })
+	var err error
+	if terminal.Interactive(os.Stdin, os.Stdout) {
+		err = terminal.Attend(ctx, radio.Radio, events, os.Stdin, os.Stdout)
+		quit()
+	}
+	log := terminal.Log{Out: stderr}
+	for e := range events.C {
+		log.Print(e)
+	}
+	return errors.Join(err, <-stopped)
+}

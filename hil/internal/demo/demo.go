@@ -1,0 +1,122 @@
+// Package demo shows an encrypted group call between three live radios.
+package demo
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/voice"
+	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/wav"
+)
+
+// Options are described at hil.DemoOptions.
+type Options struct {
+	Input string
+	Out   string
+}
+
+// Run plays the demo, and returns nil only if alice's speech arrived.
+func Run(ctx context.Context, options Options, w io.Writer) error {
+	speech, err := readSpeech(options.Input)
+	if err != nil {
+		return err
+	}
+	dir, err := makeFolder(options)
+	if err != nil {
+		return err
+	}
+	codec := media.AMRWB
+	if err := codec.Available(); err != nil {
+		codec = media.L16
+		fmt.Fprintf(w, "Going on with uncompressed L16: %v.\n", err)
+	}
+	team, err := startTeam(dir, codec, speech, w)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(w, "alice, bob and carol are in the group fire: %s, SRTP with AES-128-GCM, %s.\n\n", strings.ToUpper(codec.String()), team.medium)
+	t := newTimeline(team, w)
+	err = play(ctx, team, t, duration(speech))
+	if err = errors.Join(err, team.stop()); err != nil {
+		return err
+	}
+	err = t.summarise()
+	fmt.Fprintf(w, "\nWhat bob and carol heard:  %s, %s\n", filepath.Join(dir, "bob.wav"), filepath.Join(dir, "carol.wav"))
+	fmt.Fprintf(w, "Every datagram:            sidelink-gw decode %s\n", filepath.Join(dir, captureName))
+	return err
+}
+
+func duration(samples []int16) time.Duration {
+	return time.Duration(len(samples)) * time.Second / media.SampleRate
+}
+
+// longestInput keeps alice within the largest talk limit that can be set.
+const longestInput = 10 * time.Minute
+
+func readSpeech(path string) ([]int16, error) {
+	if path == "" {
+		return wav.Read(bytes.NewReader(voice.WAV()))
+	}
+	speech, err := wav.ReadFile(path)
+	if err == nil && (len(speech) == 0 || duration(speech) > longestInput) {
+		err = fmt.Errorf("%s holds %s of sound: the demo needs some, and at most %s", path, duration(speech), longestInput)
+	}
+	return speech, err
+}
+
+func makeFolder(options Options) (string, error) {
+	if options.Out == "" {
+		return os.MkdirTemp("", "sidelink-demo-")
+	}
+	if input, err := os.Stat(options.Input); err == nil {
+		for _, name := range names {
+			if output, err := os.Stat(filepath.Join(options.Out, name+".wav")); err == nil && os.SameFile(input, output) {
+				return "", fmt.Errorf("the demo would overwrite its input %s: choose another --out", options.Input)
+			}
+		}
+	}
+	return options.Out, os.MkdirAll(options.Out, 0o755)
+}
+
+// play is the story: alice talks, and bob asks for the floor while she does.
+func play(ctx context.Context, team *team, t *timeline, length time.Duration) error {
+	act := func(who int, action string) func() error {
+		return func() error { return team.radios[who].Do(gateway.Command{Action: action}) }
+	}
+	await := func(who int, kind event.Kind) func() error {
+		return func() error { return t.await(ctx, who, kind) }
+	}
+	start := time.Now()
+	until := func(after time.Duration) func() error {
+		return func() error { return t.follow(ctx, start.Add(after)) }
+	}
+	for _, step := range []func() error{
+		act(alice, "press"),
+		await(bob, event.ListenStarted),
+		until(length / 3),
+		act(bob, "press"),
+		await(bob, event.FloorQueued),
+		until(length / 2),
+		act(bob, "release"),
+		until(length),
+		act(alice, "release"),
+		await(alice, event.TalkEnded),
+		await(bob, event.ListenEnded),
+		await(carol, event.ListenEnded),
+	} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

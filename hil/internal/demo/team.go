@@ -1,0 +1,156 @@
+package demo
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/record"
+	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
+	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/memory"
+	"github.com/sidelink-gw/sidelink-gw/radio/multicast"
+	"github.com/sidelink-gw/sidelink-gw/security"
+)
+
+const (
+	alice = iota
+	bob
+	carol
+)
+
+var names = [...]string{"alice", "bob", "carol"}
+
+const captureName = "capture.pcapng"
+
+// team is the three radios and their files.
+type team struct {
+	radios []*gateway.Radio
+	events []*event.Subscription
+	files  []record.Recorder
+	medium string
+	// codecDelay is inside the samples, so no event shows it.
+	codecDelay time.Duration
+	state      string // a temporary folder
+
+	mu    sync.Mutex
+	fault error // the first failure to record
+}
+
+type attachFunc func(netip.Addr) (radio.Bearer, error)
+
+func startTeam(dir string, codec media.Codec, speech []int16, w io.Writer) (*team, error) {
+	t := &team{medium: "IP multicast on loopback"}
+	err := t.start(dir, codec, speech, func(address netip.Addr) (radio.Bearer, error) {
+		return multicast.New(multicast.Config{Address: address})
+	})
+	if err == nil {
+		return t, nil
+	}
+	fmt.Fprintf(w, "Going on with a link inside this process, since loopback multicast failed: %v.\n", err)
+	link := memory.NewLink()
+	t = &team{medium: "in memory"}
+	return t, t.start(dir, codec, speech, func(address netip.Addr) (radio.Bearer, error) { return link.Attach(address), nil })
+}
+
+func (t *team) start(dir string, codec media.Codec, speech []int16, attach attachFunc) (err error) {
+	defer func() {
+		if err != nil {
+			_ = t.stop() // the first error says it all
+		}
+	}()
+	if t.state, err = os.MkdirTemp("", "sidelink-state-"); err != nil {
+		return err
+	}
+	if codec == media.AMRWB {
+		t.codecDelay = 95 * time.Second / media.SampleRate
+	}
+	settings, err := commonSettings(codec, duration(speech))
+	if err != nil {
+		return err
+	}
+	capture := record.NewCapture(filepath.Join(dir, captureName), t.warn)
+	t.files = append(t.files, capture)
+	group := settings.Groups[0].Address.As4()
+	for i, name := range names {
+		own := settings
+		own.User = "sip:" + name + "@example.org"
+		own.Radio.Address = netip.AddrFrom4([4]byte{127, group[2], group[3], byte(11 + i)})
+		own.StateDir = filepath.Join(t.state, name)
+		heard := record.NewSpeech(filepath.Join(dir, name+".wav"), t.warn)
+		t.files = append(t.files, heard)
+		devices := gateway.Devices{Speaker: heard.Play, Sent: capture.Add}
+		if i == alice {
+			devices.Recording = speech
+		}
+		if devices.Bearer, err = attach(own.Radio.Address); err != nil {
+			return err
+		}
+		if err := t.add(gateway.NewRadio(&own, devices)); err != nil {
+			return err
+		}
+	}
+	for _, f := range t.files {
+		f.Open(false)
+	}
+	return nil
+}
+
+func (t *team) add(r *gateway.Radio) error {
+	t.radios = append(t.radios, r)
+	events, err := r.Events.Subscribe(false)
+	if err != nil {
+		return err
+	}
+	t.events = append(t.events, events)
+	if err := r.Start(); err != nil {
+		return err
+	}
+	if link := r.FirstLink(); !link.Up {
+		return errors.New(link.Detail)
+	}
+	return nil
+}
+
+// commonSettings draws the addresses at random, so that the demo meets neither
+// another demo nor a radio that is running on this machine.
+func commonSettings(codec media.Codec, talk time.Duration) (config.Settings, error) {
+	group := config.DefaultGroup()
+	group.ID = "sip:fire@example.org"
+	group.Address = netip.AddrFrom4([4]byte{239, 255, byte(16 + rand.N(200)), byte(1 + rand.N(250))})
+	group.Keys = []security.GroupKey{security.NewGroupKey()}
+	settings := config.Default()
+	settings.Groups = []config.Group{group}
+	settings.Audio.Codec = codec
+	settings.Calls.ProbeAtStart = false // there is no call to find
+	err := settings.Timers.Set(ptt.T206, max(settings.Timers.Get(ptt.T206), min(talk+patience, longestInput)))
+	return settings, err
+}
+
+func (t *team) warn(err error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.fault == nil {
+		t.fault = err
+	}
+}
+
+func (t *team) stop() (err error) {
+	for _, r := range t.radios {
+		err = errors.Join(err, r.Stop())
+	}
+	for _, f := range t.files {
+		err = errors.Join(err, f.Close())
+	}
+	return errors.Join(err, t.fault, os.RemoveAll(t.state))
+}

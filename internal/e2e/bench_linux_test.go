@@ -1,0 +1,158 @@
+package e2e
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/console"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/media"
+)
+
+// remote drives a radio through its API, which is quicker than starting ctl.
+type remote struct {
+	b      *testing.B
+	client *console.Client
+	events *console.Stream
+}
+
+func connect(b *testing.B, p *process) remote {
+	client := console.NewClient(p.api)
+	events, err := client.Events(b.Context(), true)
+	must(b, err)
+	b.Cleanup(func() { _ = events.Close() })
+	return remote{b, client, events}
+}
+
+func (r remote) do(action string) {
+	_, err := r.client.Do(r.b.Context(), gateway.Command{Action: action})
+	must(r.b, err)
+}
+
+func (r remote) await(match func(*event.Event) bool) *event.Event {
+	for {
+		e, err := r.events.Next()
+		must(r.b, err)
+		if match(e) {
+			return e
+		}
+	}
+}
+
+func kind(k event.Kind) func(*event.Event) bool {
+	return func(e *event.Event) bool { return e.Kind == k }
+}
+
+func reportPercentiles(b *testing.B, delays []time.Duration) {
+	slices.Sort(delays)
+	for _, p := range []int{50, 95} {
+		b.ReportMetric(delays[(len(delays)*p+99)/100-1].Seconds()*1000, fmt.Sprintf("p%d-ms", p))
+	}
+	b.ReportMetric(0, "ns/op")
+}
+
+// BenchmarkAccessTime is timed by the client, from before its request for the
+// press until it has read the grant, so it includes the API both ways.
+func BenchmarkAccessTime(b *testing.B) {
+	needAMRWB(b)
+	for _, name := range []string{"idle-floor", "new-call"} {
+		b.Run(name, func(b *testing.B) {
+			tr := newTrial(b, 2)
+			alice := connect(b, tr.run("alice", "timers.tfg5=50ms"))
+			if name == "idle-floor" {
+				tr.run("bob")
+				alice.do("call")
+				alice.await(kind(event.CallStarted))
+			}
+			var delays []time.Duration
+			for b.Loop() {
+				start := time.Now()
+				alice.do("press")
+				alice.await(kind(event.FloorGranted))
+				delays = append(delays, time.Since(start))
+				alice.do("release")
+				alice.await(kind(event.TalkEnded))
+				if name == "new-call" {
+					alice.do("hangup")
+					alice.await(func(e *event.Event) bool { return e.From == "S6" && e.To == "S1" })
+				}
+			}
+			reportPercentiles(b, delays)
+		})
+	}
+}
+
+// BenchmarkMouthToEar has a tone begin at the grant, and finds it in the
+// samples that the listener writes to a pipe. It also reports the talker's
+// peak resident memory.
+func BenchmarkMouthToEar(b *testing.B) {
+	needAMRWB(b)
+	const grant = 120 * time.Millisecond
+	tr := newTrial(b, 2)
+	tone := make([]int16, media.SampleRate)
+	for i := int(grant * media.SampleRate / time.Second); i < len(tone); i++ {
+		tone[i] = int16(12000 * math.Sin(2*math.Pi*500*float64(i)/media.SampleRate))
+	}
+	writeWAV(b, tr.path("alice", "speech.wav"), tone)
+	pipe := tr.path("bob", "heard.wav")
+	must(b, syscall.Mkfifo(pipe, 0o600))
+	heard, err := os.OpenFile(pipe, os.O_RDWR, 0)
+	must(b, err)
+	defer heard.Close()
+	talker := tr.run("alice")
+	alice, bob := connect(b, talker), connect(b, tr.run("bob"))
+	onsets := make(chan time.Time, 1)
+	go findOnset(heard, onsets)
+	alice.do("call")
+	bob.await(kind(event.CallJoined))
+
+	var delays []time.Duration
+	for b.Loop() {
+		alice.do("press")
+		spoken := alice.await(kind(event.Pressed)).Wall.Add(grant)
+		delays = append(delays, (<-onsets).Sub(spoken))
+		alice.do("release")
+		bob.await(kind(event.ListenEnded))
+	}
+	reportPercentiles(b, delays)
+	b.ReportMetric(peakResident(b, talker.cmd.Process.Pid), "talker-MB")
+}
+
+// findOnset reports when each burst's first loud sample would leave a sound
+// card that starts to play a frame as it is written.
+func findOnset(heard io.Reader, onsets chan<- time.Time) {
+	const header, threshold, pause = 44, 3000, 200 * time.Millisecond
+	if _, err := io.CopyN(io.Discard, heard, header); err != nil {
+		return
+	}
+	var frame media.Frame
+	var lastLoud time.Time
+	for binary.Read(heard, binary.LittleEndian, &frame) == nil {
+		now := time.Now()
+		if i := slices.IndexFunc(frame[:], func(s int16) bool { return s > threshold || s < -threshold }); i >= 0 {
+			if now.Sub(lastLoud) > pause {
+				onsets <- now.Add(time.Duration(i) * time.Second / media.SampleRate)
+			}
+			lastLoud = now
+		}
+	}
+}
+
+func peakResident(b *testing.B, pid int) float64 {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	must(b, err)
+	_, line, _ := strings.Cut(string(status), "VmHWM:")
+	var kB float64
+	_, err = fmt.Sscan(line, &kB)
+	must(b, err)
+	return kB * 1024 / 1e6
+}

@@ -1,0 +1,78 @@
+package terminal
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+)
+
+// PrintStatus writes a radio's state for a person.
+func PrintStatus(w io.Writer, s gateway.Status) {
+	link := "up"
+	if !s.Link.Up {
+		link = "DOWN: " + event.Printable(s.Link.Detail)
+	}
+	fmt.Fprintf(w, "%s, running for %s, media security %s, link %s\n", s.User, s.Uptime.Round(time.Second), s.Security, link)
+	for _, id := range s.Groups {
+		mark := " "
+		if id == s.Selected {
+			mark = "*"
+		}
+		fmt.Fprintf(w, "%s %s: %s\n", mark, id, groupSummary(s, id))
+	}
+	for _, cause := range slices.Sorted(maps.Keys(s.Drops)) {
+		fmt.Fprintf(w, "  dropped, %s: %d\n", cause, s.Drops[cause])
+	}
+}
+
+func groupSummary(s gateway.Status, id string) string {
+	for _, call := range s.Calls {
+		if call.Group == id {
+			return callSummary(s, call)
+		}
+	}
+	return "no call"
+}
+
+func callSummary(s gateway.Status, call gateway.CallStatus) string {
+	if !call.Established {
+		return phases[call.State]
+	}
+	text := call.Type + " call, "
+	switch {
+	case call.Talker == s.User:
+		text += "YOU ARE TALKING"
+	case call.Talker != "":
+		text += event.Name(call.Talker) + " is talking"
+	case call.Floor == "silence" || call.Floor == "start-stop":
+		text += "floor idle"
+	default:
+		text += call.Floor
+	}
+	if call.Floor == "queued" && call.Talker != "" {
+		text += ", you are queued"
+	}
+	var waiting []string
+	for _, user := range call.Queue {
+		waiting = append(waiting, event.Name(user))
+	}
+	if len(waiting) > 0 {
+		text += ", waiting: " + strings.Join(waiting, " ")
+	}
+	return text
+}
+
+// phases words the states of a call that is not established.
+var phases = map[string]string{
+	"S2": "looking for a call",
+	"S4": "incoming call: accept or reject",
+	"S5": "incoming call: accept or reject",
+	"S6": "out of the call",
+	"S7": "no call",
+}
