@@ -11,6 +11,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/wakeup"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
@@ -45,7 +46,7 @@ type Radio struct {
 	mu      sync.Mutex
 	core    *Core
 	running bool
-	timer   *time.Timer
+	timer   wakeup.Timer
 	armed   time.Duration
 	ledger  *security.Ledger
 	done    sync.WaitGroup
@@ -88,7 +89,6 @@ func (r *Radio) Start() error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.epoch = time.Now()
-	r.timer = time.NewTimer(ptt.Never)
 	// The bearer's first calls wait for the lock, and so for the core's start.
 	if err := r.devices.Bearer.Start(bearerSide{r}); err != nil {
 		return err
@@ -96,11 +96,11 @@ func (r *Radio) Start() error {
 	if err := r.core.Start(r.now()); err != nil {
 		return err
 	}
-	r.running = true
+	r.running, r.timer = true, wakeup.New(r.advance)
 	r.rearm()
 	var ctx context.Context
 	ctx, r.stop = context.WithCancel(context.Background())
-	r.done.Go(func() { r.keepTime(ctx) })
+	r.done.Go(func() { r.reportFaults(ctx) })
 	return nil
 }
 
@@ -109,6 +109,7 @@ func (r *Radio) Stop() error {
 	r.input(func(now Time) {
 		r.core.Stop(now)
 		r.running = false
+		r.timer.Close()
 		r.stop()
 	})
 	r.done.Wait()
@@ -145,20 +146,22 @@ func (r *Radio) Warn(topic string, err error) {
 	}
 }
 
-func (r *Radio) keepTime(ctx context.Context) {
+func (r *Radio) reportFaults(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case f := <-r.faults:
 			r.input(func(now Time) { r.core.Warn(now, f.topic, f.err) })
-		case <-r.timer.C:
-			r.input(func(now Time) {
-				r.armed = ptt.Never
-				r.core.Advance(now)
-			})
 		}
 	}
+}
+
+func (r *Radio) advance() {
+	r.input(func(now Time) {
+		r.armed = ptt.Never
+		r.core.Advance(now)
+	})
 }
 
 func (r *Radio) now() Time {
@@ -178,7 +181,7 @@ func (r *Radio) input(run func(Time)) {
 // rearm only ever brings the timer forward: an early wake-up is harmless, and
 // rarer than the packets that each push a deadline back.
 func (r *Radio) rearm() {
-	if deadline := r.core.Deadline(); deadline < r.armed {
+	if deadline := r.core.Deadline(); r.running && deadline < r.armed {
 		r.armed = deadline
 		r.timer.Reset(deadline - time.Since(r.epoch))
 	}

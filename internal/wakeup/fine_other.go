@@ -1,0 +1,5 @@
+//go:build !linux
+
+package wakeup
+
+func newFine(func()) Timer { return nil }
