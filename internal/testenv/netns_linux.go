@@ -2,11 +2,13 @@ package testenv
 
 import (
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -105,6 +107,30 @@ func (w *Network) Command(i int, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(w.t.Context(), w.ip, append([]string{"netns", "exec", w.Name(i), name}, args...)...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: unix.SIGKILL}
 	return cmd
+}
+
+// Do calls f on a thread of host i, and fails the test on an error. The sockets
+// that f opens stay on that host; goroutines that it starts do not.
+func (w *Network) Do(i int, f func() error) {
+	w.t.Helper()
+	ns, err := os.Open("/var/run/netns/" + w.Name(i))
+	if err != nil {
+		w.t.Fatal(err)
+	}
+	defer ns.Close()
+	runtime.LockOSThread()
+	home, err := os.Open("/proc/thread-self/ns/net")
+	if err != nil {
+		w.t.Fatal(err)
+	}
+	defer home.Close()
+	if err = unix.Setns(int(ns.Fd()), unix.CLONE_NEWNET); err == nil {
+		err = errors.Join(f(), unix.Setns(int(home.Fd()), unix.CLONE_NEWNET))
+	}
+	if err != nil {
+		w.t.Fatalf("on host %d: %v", i, err) // still locked, so the thread ends with the test
+	}
+	runtime.UnlockOSThread()
 }
 
 // Rerun runs the current test again in a process on host i, from where it can

@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"math/bits"
 	"slices"
+	"time"
 
 	"github.com/google/gopacket/pcapgo"
 )
@@ -33,8 +36,23 @@ type ngGuard struct {
 	order  binary.ByteOrder
 	block  []byte
 	unread []byte
-	links  []uint16 // by interface; pcapgo keeps only eight bits
-	snap   uint32   // of the first interface, which simple packets belong to
+	links  []ngLink  // by interface
+	at     time.Time // of the last packet; zero if it has no time stamp
+	snap   uint32    // of the first interface, which simple packets belong to
+}
+
+// ngLink is what pcapgo gets wrong about an interface: it keeps eight bits of
+// the link type, and misreads whole seconds and binary fractions of them.
+type ngLink struct {
+	kind      uint16
+	perSecond uint64
+	offset    int64 // seconds
+}
+
+func (l ngLink) time(stamp uint64) time.Time {
+	hi, lo := bits.Mul64(stamp%l.perSecond, 1e9)
+	ns, _ := bits.Div64(hi, lo, l.perSecond)
+	return time.Unix(int64(stamp/l.perSecond)+l.offset, int64(ns)).UTC()
 }
 
 func openPcapng(in *bufio.Reader) (func() (frame, error), error) {
@@ -48,7 +66,7 @@ func openPcapng(in *bufio.Reader) (func() (frame, error), error) {
 		if err != nil {
 			return frame{}, err
 		}
-		return frame{at: info.Timestamp, link: g.links[info.InterfaceIndex], iface: info.InterfaceIndex, data: data}, nil
+		return frame{at: g.at, link: g.links[info.InterfaceIndex].kind, iface: info.InterfaceIndex, data: data}, nil
 	}, nil
 }
 
@@ -105,13 +123,18 @@ func (g *ngGuard) next() error {
 			captured = min(captured, g.snap)
 		}
 		g.order.PutUint32(b[8:], captured)
+		g.at = time.Time{}
 		err = fits(captured, length-least)
 	default:
 		err = fits(g.order.Uint32(b[20:]), length-least)
 		id := g.order.Uint32(b[8:])
-		if kind == blockEnhanced && id >= uint32(len(g.links)) {
-			err = fmt.Errorf("a packet is from interface %d, which is not described", id)
+		if kind == blockPacket {
+			id = uint32(g.order.Uint16(b[8:]))
 		}
+		if id >= uint32(len(g.links)) {
+			return fmt.Errorf("a packet is from interface %d, which is not described", id)
+		}
+		g.at = g.links[id].time(uint64(g.order.Uint32(b[12:]))<<32 | uint64(g.order.Uint32(b[16:])))
 	}
 	if err == nil {
 		g.unread = b
@@ -134,7 +157,7 @@ func leastLength(kind uint32) uint32 {
 	return 0
 }
 
-// checkInterface keeps only the options that time stamps depend on.
+// checkInterface notes the options that time stamps depend on, and passes none on.
 func (g *ngGuard) checkInterface(b []byte) ([]byte, error) {
 	if len(g.links) == maxInterfaces {
 		return nil, fmt.Errorf("it has more than %d interfaces", maxInterfaces)
@@ -142,27 +165,31 @@ func (g *ngGuard) checkInterface(b []byte) ([]byte, error) {
 	if len(g.links) == 0 {
 		g.snap = g.order.Uint32(b[12:])
 	}
-	g.links = append(g.links, g.order.Uint16(b[8:]))
+	l := ngLink{kind: g.order.Uint16(b[8:]), perSecond: 1e6}
 	g.order.PutUint32(b[12:], 0)
-	kept := b[:16]
 	for options := b[16 : len(b)-4]; len(options) > 0; {
 		code, n := g.order.Uint16(options), int(g.order.Uint16(options[2:]))
 		size := 4 + (n+3)&^3
-		if size > len(options) {
+		switch {
+		case size > len(options):
 			return nil, errors.New("an interface's option is longer than its block")
-		}
-		if code == optionResolution && n == 1 {
+		case code == optionOffset && n == 8:
+			l.offset = int64(g.order.Uint64(options[4:]))
+		case code == optionResolution && n == 1:
 			// A power of ten, or with the top bit of two, that must fit in 64 bits.
-			if r := options[4]; r > 19 && r < 0x80 || r > 0x80+63 {
+			switch r := options[4]; {
+			case r <= 19:
+				l.perSecond = uint64(math.Pow10(int(r)))
+			case r >= 0x80 && r < 0x80+64:
+				l.perSecond = 1 << (r - 0x80)
+			default:
 				return nil, fmt.Errorf("an interface has the impossible time resolution %#x", r)
 			}
 		}
-		if code == optionResolution && n == 1 || code == optionOffset && n == 8 {
-			kept = append(kept, options[:size]...)
-		}
 		options = options[size:]
 	}
-	return g.seal(kept), nil
+	g.links = append(g.links, l)
+	return g.seal(b[:16]), nil
 }
 
 // seal ends a block that was shortened.
