@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"strings"
 	"sync"
 
 	"golang.org/x/sys/unix"
@@ -18,6 +19,10 @@ import (
 // maxSendOnly bounds the sockets kept only because we sent from their port: an
 // SDP from the air chooses the ports.
 const maxSendOnly = 32
+
+// loopbackBroadcast can be bound, but its datagrams bear another source, so a
+// radio there would hear itself.
+var loopbackBroadcast = netip.AddrFrom4([4]byte{127, 255, 255, 255})
 
 // Config says where a radio is on the network.
 type Config struct {
@@ -58,10 +63,16 @@ func New(c Config) (*Bearer, error) {
 		}
 		name = zone
 	}
+	if len(name) >= unix.IFNAMSIZ || strings.ContainsAny(name, "/ \t\n") {
+		return nil, fmt.Errorf("%q cannot be the name of an interface: use one such as eth0, or name none", name)
+	}
+	if !a.IsValid() {
+		return nil, errors.New("a radio needs an address: use that of its interface, or one such as 127.0.0.11")
+	}
 	if a == netip.IPv6Loopback() {
 		return nil, errors.New("the IPv6 loopback address carries no multicast: use an address such as 127.0.0.11")
 	}
-	if !a.IsGlobalUnicast() && !a.IsLinkLocalUnicast() && !a.IsLoopback() {
+	if !a.IsGlobalUnicast() && !a.IsLinkLocalUnicast() && !a.IsLoopback() || a == loopbackBroadcast {
 		return nil, fmt.Errorf("a radio needs a unicast address, not %v: use that of its interface, or one such as 127.0.0.11", a)
 	}
 	if a.IsLoopback() && name != "" && name != loopbackName {
