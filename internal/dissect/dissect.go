@@ -1,0 +1,103 @@
+// Package dissect names the messages in a datagram and lists their fields. It
+// needs neither keys nor the call's SDP.
+package dissect
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/sidelink-gw/sidelink-gw/codec"
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+)
+
+// The protocols a Message can belong to, whether encrypted or not.
+const (
+	MONP  = "monp"
+	Floor = "floor"
+	RTP   = "rtp"
+	RTCP  = "rtcp"
+)
+
+// A Message is one message of a datagram.
+type Message struct {
+	Name     string // 3GPP's, such as "Floor Taken"; otherwise "RTP", "SRTP", "RTCP" or "SRTCP"
+	Protocol string
+	Fields   []codec.Field
+}
+
+// A Dissector reads datagrams in the order they were sent. It remembers a
+// little of each media stream, which settles whether a packet is encrypted
+// where the packet alone leaves a doubt. The zero value is ready to use.
+type Dissector struct {
+	streams map[uint32]stream
+}
+
+// Datagram dissects a datagram on its own. See [Dissector.Datagram].
+func Datagram(payload []byte, port uint16) ([]Message, error) {
+	return new(Dissector).Datagram(payload, port)
+}
+
+// Datagram dissects one UDP payload. port is its destination port, or 0 if that
+// is unknown; it only decides where the octets leave a doubt.
+// The error is a *codec.Error, and may come with the messages before the fault.
+func (d *Dissector) Datagram(payload []byte, port uint16) ([]Message, error) {
+	if !hasRTPVersion(payload) || port == monp.Port && !likelyMedia(payload) {
+		return callControl(payload)
+	}
+	// An MCVideo message without its carrier starts as RTP and RTCP do.
+	if payload[0] >= firstMCVideoType && payload[0] <= lastMCVideoType && !isNamedApp(payload) {
+		messages, err := callControl(payload)
+		if _, protected := findSRTCP(payload); !protected && (err == nil || port == monp.Port || !likelyMedia(payload)) {
+			return messages, err
+		}
+	}
+	if isRTCP(payload) {
+		return d.control(payload)
+	}
+	return d.media(payload)
+}
+
+const (
+	rtpVersion       = 2
+	firstMCVideoType = 0x81
+	lastMCVideoType  = 0x96
+)
+
+func hasRTPVersion(b []byte) bool { return len(b) > 0 && b[0]>>6 == rtpVersion }
+
+// likelyMedia reports whether the second octet is an RTCP packet type, or a
+// dynamic RTP payload type as all of a call's media have.
+func likelyMedia(b []byte) bool {
+	return isRTCP(b) || len(b) >= rtpHeaderSize && b[1]&0x7F >= 96
+}
+
+func callControl(payload []byte) ([]Message, error) {
+	m, err := monp.Parse(payload)
+	if err != nil {
+		return nil, err
+	}
+	return []Message{{m.Type.String(), MONP, withService(m.Service, m.Fields())}}, nil
+}
+
+func withService(s monp.Service, fields []codec.Field) []codec.Field {
+	return append([]codec.Field{text("service", s.String())}, fields...)
+}
+
+func text(name, value string) codec.Field {
+	return codec.Field{Name: name, Value: value, Kind: codec.Text}
+}
+
+func number[N uint8 | uint16 | uint32 | int](name string, n N) codec.Field {
+	return codec.Field{Name: name, Value: strconv.FormatInt(int64(n), 10), Kind: codec.Number}
+}
+
+func flag(name string, set bool) codec.Field {
+	return codec.Field{Name: name, Value: strconv.FormatBool(set), Kind: codec.Flag}
+}
+
+func truncated(field string, offset, need, size int) error {
+	return &codec.Error{
+		Field: field, Offset: offset, Cause: codec.Truncated,
+		Detail: fmt.Sprintf("needs %d octets, %d left", need, size-offset),
+	}
+}
