@@ -30,7 +30,7 @@ func decodeCommand() *cobra.Command {
 capture ("-" is standard input), or of one UDP payload given in hex.`,
 		Example: `  sidelink-gw decode capture.pcapng
   sidelink-gw decode --json --hex '01 0007 7369703a674078'
-  tcpdump -i any -U -w - udp | sidelink-gw decode -`,
+  tcpdump -i any --immediate-mode -U -w - udp | sidelink-gw decode -`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print one JSON object per message")
