@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -45,8 +47,9 @@ it in both cases.`,
 }
 
 func run(ctx context.Context, settings *config.Settings, stderr io.Writer) error {
-	// A log reader that goes away must not take the radio with it.
-	signal.Ignore(syscall.SIGPIPE)
+	// A log reader that goes away must not take the radio with it. A terminal
+	// that closes ends the keyboard's input, and so stops the radio in good order.
+	signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP)
 	radio, err := station.New(settings, gateway.Devices{})
 	if err != nil {
 		return usageError{err}
@@ -73,13 +76,21 @@ func run(ctx context.Context, settings *config.Settings, stderr io.Writer) error
 	return attend(ctx, radio, events, stderr)
 }
 
+// stopLimit is how long a blocked file or log may hold up the exit.
+const stopLimit = 5 * time.Second
+
 // attend shows the radio until it is time to stop, and stops it. The stop has a
 // goroutine of its own, so that blocked output cannot keep the floor held.
 func attend(ctx context.Context, radio *station.Station, events *event.Subscription, stderr io.Writer) error {
 	ctx, quit := context.WithCancel(ctx)
 	defer quit()
 	stopped := make(chan error, 1)
-	context.AfterFunc(ctx, func() { stopped <- radio.Stop() })
+	watchdog := time.AfterFunc(math.MaxInt64, func() { os.Exit(1) })
+	defer watchdog.Stop()
+	context.AfterFunc(ctx, func() {
+		watchdog.Reset(stopLimit)
+		stopped <- radio.Stop()
+	})
 	var err error
 	if terminal.Interactive(os.Stdin, os.Stdout) {
 		err = terminal.Attend(ctx, radio.Radio, events, os.Stdin, os.Stdout)

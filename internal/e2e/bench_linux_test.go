@@ -52,16 +52,17 @@ func kind(k event.Kind) func(*event.Event) bool {
 	return func(e *event.Event) bool { return e.Kind == k }
 }
 
-func reportPercentiles(b *testing.B, delays []time.Duration) {
+func reportPercentiles(b *testing.B, prefix string, delays []time.Duration) {
 	slices.Sort(delays)
 	for _, p := range []int{50, 95} {
-		b.ReportMetric(delays[(len(delays)*p+99)/100-1].Seconds()*1000, fmt.Sprintf("p%d-ms", p))
+		b.ReportMetric(delays[(len(delays)*p+99)/100-1].Seconds()*1000, fmt.Sprintf("%sp%d-ms", prefix, p))
 	}
 	b.ReportMetric(0, "ns/op")
 }
 
 // BenchmarkAccessTime is timed by the client, from before its request for the
-// press until it has read the grant, so it includes the API both ways.
+// press until it has read the grant, so it includes the API both ways. The
+// radio- figures are the radio's own, from taking the press to the grant.
 func BenchmarkAccessTime(b *testing.B) {
 	needAMRWB(b)
 	for _, name := range []string{"idle-floor", "new-call"} {
@@ -73,12 +74,12 @@ func BenchmarkAccessTime(b *testing.B) {
 				alice.do("call")
 				alice.await(kind(event.CallStarted))
 			}
-			var delays []time.Duration
+			var delays, own []time.Duration
 			for b.Loop() {
 				start := time.Now()
 				alice.do("press")
-				alice.await(kind(event.FloorGranted))
-				delays = append(delays, time.Since(start))
+				granted := alice.await(kind(event.FloorGranted))
+				delays, own = append(delays, time.Since(start)), append(own, granted.Delay)
 				alice.do("release")
 				alice.await(kind(event.TalkEnded))
 				if name == "new-call" {
@@ -86,7 +87,8 @@ func BenchmarkAccessTime(b *testing.B) {
 					alice.await(func(e *event.Event) bool { return e.From == "S6" && e.To == "S1" })
 				}
 			}
-			reportPercentiles(b, delays)
+			reportPercentiles(b, "", delays)
+			reportPercentiles(b, "radio-", own)
 		})
 	}
 }
@@ -123,7 +125,7 @@ func BenchmarkMouthToEar(b *testing.B) {
 		alice.do("release")
 		bob.await(kind(event.ListenEnded))
 	}
-	reportPercentiles(b, delays)
+	reportPercentiles(b, "", delays)
 	b.ReportMetric(peakResident(b, talker.cmd.Process.Pid), "talker-MB")
 }
 

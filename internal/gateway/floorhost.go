@@ -32,6 +32,7 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 	switch n.Kind {
 	case ptt.FloorGranted:
 		e.Kind, e.Delay = event.FloorGranted, c.now.Mono-c.mic.askedAt
+		h.shown = talker{}
 		h.endBurst()
 	case ptt.FloorDenied:
 		e.Kind, e.Cause = event.FloorDenied, denyCause(n.Cause)
@@ -48,8 +49,13 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 	case ptt.FloorTalker:
 		e.Kind, e.User = event.FloorTaken, h.name(n.User)
 		h.setTalker(n.SSRC, n.User)
+		shown := talker{n.SSRC, e.User}
+		if h.shown == shown {
+			return // the key had already given away the name
+		}
+		h.shown = shown
 	case ptt.FloorIdle:
-		e.Kind = event.FloorIdle
+		e.Kind, h.shown = event.FloorIdle, talker{}
 		h.endBurst()
 	case ptt.FloorSecondTalker:
 		e.Kind = event.SecondTalker

@@ -28,6 +28,12 @@ type session struct {
 	sender   *media.Sender
 	receiver *media.Receiver
 	burst    burst
+	shown    talker // the last one reported
+}
+
+type talker struct {
+	ssrc uint32
+	user string
 }
 
 func (c *Core) session(key ptt.CallKey) *session {

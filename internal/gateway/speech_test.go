@@ -223,3 +223,23 @@ func TestStopInMidBurstFreesTheFloor(t *testing.T) {
 		t.Errorf("bob's floor is %q", floor)
 	}
 }
+
+func TestPressOnAnotherGroupLetsTheLastWordsOut(t *testing.T) {
+	r := newRig(t)
+	speech := noise(1, 990*ms)
+	alice := r.add("alice", speech, func(s *config.Settings) { s.Groups = append(s.Groups, r.group("police", 2)) })
+	bob := r.add("bob", nil)
+	alice.press()
+	r.run(990 * ms)
+	police := Command{Action: "press", Group: "police"}
+	if err := alice.Do(r.time(), police); err == nil {
+		t.Error("a second press was taken while the first was held")
+	}
+	alice.release()
+	alice.do(police)
+	r.run(time.Second)
+	bob.wantHeard(speech)
+	if taken := bob.all(event.FloorTaken); len(taken) != 1 {
+		t.Errorf("the talker was reported %d times", len(taken))
+	}
+}

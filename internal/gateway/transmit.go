@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"errors"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
@@ -42,14 +43,29 @@ func newTransmitter(c *Core) transmitter {
 	return transmitter{core: c, peak: silencePeak(c.settings.Audio.SilenceLevel)}
 }
 
+var errStillPressed = errors.New("PTT is still pressed: release it first")
+
+// hurry ends a burst that was let go, sending at once what it has left.
+func (t *transmitter) hurry() {
+	if t.state == pressTail {
+		t.capture(t.nextFrame - media.FrameDuration)
+	}
+	for t.sending && t.backlog.count > 0 {
+		t.sendOldest()
+	}
+	t.giveUp()
+}
+
 // press starts to talk on a call; setUp starts that call if there is none.
 func (t *transmitter) press(target ptt.CallKey, setUp func() error) error {
 	c := t.core
-	if t.button {
+	switch {
+	case t.button && t.state != pressIdle && t.target == target:
 		return nil
-	}
-	if t.state != pressIdle && t.target != target {
-		t.giveUp()
+	case t.button:
+		return errStillPressed
+	case t.state != pressIdle && t.target != target:
+		t.hurry()
 	}
 	resumed := t.state != pressIdle
 	t.button, t.state, t.target, t.position = true, pressHeld, target, 0

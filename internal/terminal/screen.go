@@ -3,6 +3,7 @@ package terminal
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -96,6 +97,8 @@ func (s *screen) obey(key byte) error {
 	}
 	cmd := gateway.Command{Action: keyActions[key]}
 	switch {
+	case key == 'g' && status.Pressed:
+		return errors.New("stop talking before you change the group")
 	case key == ' ' && status.Pressed:
 		cmd.Action = "release"
 	case key == ' ':

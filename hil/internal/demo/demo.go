@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -71,6 +72,10 @@ func readSpeech(path string) ([]int16, error) {
 	if err == nil && (len(speech) == 0 || duration(speech) > longestInput) {
 		err = fmt.Errorf("%s holds %s of sound: the demo needs some, and at most %s", path, duration(speech), longestInput)
 	}
+	const audible = 32 // -60 dBFS
+	if err == nil && !slices.ContainsFunc(speech, func(s int16) bool { return s > audible || s < -audible }) {
+		err = fmt.Errorf("%s is silent, or its channels cancel each other: give the demo some speech", path)
+	}
 	return speech, err
 }
 
@@ -85,7 +90,21 @@ func makeFolder(options Options) (string, error) {
 			}
 		}
 	}
-	return options.Out, os.MkdirAll(options.Out, 0o755)
+	if err := writable(options.Out); err != nil {
+		return "", fmt.Errorf("%w: choose another --out", err)
+	}
+	return options.Out, nil
+}
+
+func writable(dir string) error {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	probe, err := os.MkdirTemp(dir, "probe-")
+	if err != nil {
+		return err
+	}
+	return os.Remove(probe)
 }
 
 // play is the story: alice talks, and bob asks for the floor while she does.

@@ -69,7 +69,7 @@ func (t *team) start(dir string, codec media.Codec, speech []int16, attach attac
 			_ = t.stop() // the first error says it all
 		}
 	}()
-	if t.state, err = os.MkdirTemp("", "sidelink-state-"); err != nil {
+	if t.state, err = os.MkdirTemp(dir, "state-"); err != nil {
 		return err
 	}
 	if codec == media.AMRWB {

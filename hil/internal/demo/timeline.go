@@ -16,10 +16,11 @@ const patience = 5 * time.Second
 
 // timeline prints the three radios' events, and keeps the first of each kind.
 type timeline struct {
-	team  *team
-	w     io.Writer
-	start time.Time
-	first [len(names)]map[event.Kind]*event.Event
+	team    *team
+	w       io.Writer
+	start   time.Time
+	first   [len(names)]map[event.Kind]*event.Event
+	waiting [len(names)]*event.Event // read, but not yet shown
 }
 
 func newTimeline(team *team, w io.Writer) *timeline {
@@ -32,19 +33,18 @@ func newTimeline(team *team, w io.Writer) *timeline {
 
 // next shows one event, or returns false when the timer fires.
 func (t *timeline) next(ctx context.Context, timer *time.Timer) (bool, error) {
-	var e *event.Event
-	var who int
-	select {
-	case e = <-t.team.events[alice].C:
-	case e = <-t.team.events[bob].C:
-		who = bob
-	case e = <-t.team.events[carol].C:
-		who = carol
-	case <-timer.C:
-		return false, nil
-	case <-ctx.Done():
-		return false, errors.New("interrupted")
+	if t.waiting == [len(names)]*event.Event{} {
+		select {
+		case t.waiting[alice] = <-t.team.events[alice].C:
+		case t.waiting[bob] = <-t.team.events[bob].C:
+		case t.waiting[carol] = <-t.team.events[carol].C:
+		case <-timer.C:
+			return false, nil
+		case <-ctx.Done():
+			return false, errors.New("interrupted")
+		}
 	}
+	who, e := t.earliest()
 	if t.first[who][e.Kind] == nil {
 		t.first[who][e.Kind] = e
 	}
@@ -54,6 +54,20 @@ func (t *timeline) next(ctx context.Context, timer *time.Timer) (bool, error) {
 		fmt.Fprintf(t.w, "%7.3f s  %-5s  %s\n", e.Wall.Sub(t.start).Seconds(), names[who], &line)
 	}
 	return true, nil
+}
+
+// earliest takes the oldest of the events that the radios have ready.
+func (t *timeline) earliest() (who int, e *event.Event) {
+	for i, events := range t.team.events {
+		if t.waiting[i] == nil && len(events.C) > 0 {
+			t.waiting[i] = <-events.C
+		}
+		if next := t.waiting[i]; next != nil && (e == nil || next.Wall.Before(e.Wall)) {
+			who, e = i, next
+		}
+	}
+	t.waiting[who] = nil
+	return who, e
 }
 
 func (t *timeline) follow(ctx context.Context, until time.Time) error {
