@@ -15,16 +15,28 @@ var (
 	ErrUnknownGroup = errors.New("not one of this radio's groups")
 	ErrNoCall       = errors.New("no such call")
 	ErrCallType     = errors.New("wrong call type")
+	ErrNotPermitted = errors.New("not permitted")
+	ErrTooManyCalls = errors.New("this radio is in as many calls as it may be: leave one first")
 )
+
+func errNotEstablished(key CallKey) error {
+	return fmt.Errorf("%w: no call with %q is established", ErrNoCall, key.Target)
+}
+
+func errTypeChange(from, to monp.CallType) error {
+	return fmt.Errorf("%w: a call that is %q cannot be upgraded to %q", ErrCallType, from, to)
+}
 
 // GroupConfig describes a group that the user belongs to.
 type GroupConfig struct {
 	ID          string
 	UserAck     bool // ask the user before joining a call
 	ConfirmMode bool // ask those who join our calls to say so
-	// Rejoin makes a radio whose call ran out (TFG6) join again when it hears
-	// an announcement. A call that the user left or refused stays ignored.
+	// Rejoin ends the ignoring of a group (S6) when the call was left only
+	// because it ran out, when another call is announced, or when the call's
+	// type rises.
 	Rejoin bool
+	Denied Permission
 }
 
 // Config describes one user of one service.
@@ -34,6 +46,14 @@ type Config struct {
 	Groups  []GroupConfig // of two with the same ID, the first counts
 	Timers  Timers
 	Rand    *rand.Rand // draws call IDs and timer jitter; nil seeds one at random
+
+	Organization string // named in our alerts
+	Denied       Permission
+	// The most calls at once, being set up or ringing included; 0 for no limit.
+	// Broadcasts count as group calls. An emergency group call is never kept out.
+	MaxGroupCalls, MaxPrivateCalls int
+	AskPrivate                     bool // ring even for an automatic private call
+	HideReason                     bool // give "failed" as the reason of every rejection
 }
 
 // command is what the user can do to a call that exists.
@@ -53,8 +73,15 @@ type callMachine interface {
 	call() (c Call, active bool)
 }
 
-// Client is the off-network call control of one user for one service. Its
-// memory is fixed by its configuration: it keeps one call per group.
+// typedMachine is a call whose type can change.
+type typedMachine interface {
+	raise(t monp.CallType) error
+	lower() error
+}
+
+// Client is the off-network call control of one user for one service. For each
+// group it keeps one call, 4 broadcasts of others and 64 alerts; and it keeps
+// private calls, finished ones included, with 64 peers.
 //
 // Timers expire in Advance only.
 type Client struct {
@@ -64,6 +91,7 @@ type Client struct {
 	alarms   alarms
 	machines map[CallKey]callMachine
 	order    []callMachine
+	groups   []*groupCall
 }
 
 // NewClient returns a client with no calls.
@@ -74,7 +102,9 @@ func NewClient(cfg Config, host Host) *Client {
 	c := &Client{cfg: cfg, host: host, machines: map[CallKey]callMachine{}}
 	for _, group := range cfg.Groups {
 		if key := groupKey(group.ID); c.machines[key] == nil {
-			c.add(key, newGroupCall(c, group))
+			g := newGroupCall(c, group)
+			c.add(key, g)
+			c.groups = append(c.groups, g)
 		}
 	}
 	return c
@@ -82,7 +112,8 @@ func NewClient(cfg Config, host Host) *Client {
 
 // Transitions lists every row of every state machine in the package.
 func Transitions() []*Transition {
-	return slices.Concat(groupTable.transitions, floorTransitions())
+	return slices.Concat(groupTable.transitions, typeTable.transitions, broadcastTable.transitions,
+		privateTable.transitions, privateTypeTable.transitions, alertTable.transitions, floorTable.transitions)
 }
 
 // Probe joins the group's call if one is in progress, and creates none. It
@@ -97,9 +128,9 @@ func (c *Client) Probe(now Time, group string) error {
 	return nil
 }
 
-// StartCall joins the group's call, with whatever type that has, or creates
-// one of type t. It accepts a call that is waiting for the user, and does
-// nothing if we are already in the call or starting it.
+// StartCall joins the group's call or creates one, and sees that its type is at
+// least t, or emergency during our own alert. A type that is not permitted
+// gives a basic call. It accepts a call that is waiting for the user.
 func (c *Client) StartCall(now Time, group string, t monp.CallType) error {
 	g, err := c.group(group)
 	if err != nil {
@@ -108,10 +139,43 @@ func (c *Client) StartCall(now Time, group string, t monp.CallType) error {
 	if groupTypeRank(t) == 0 {
 		return fmt.Errorf("%w %q: a group call is basic, imminent peril or emergency", ErrCallType, t)
 	}
+	if c.InEmergency() && c.permit(MayEmergency, g.cfg) == nil {
+		t = monp.EmergencyGroupCall
+	}
+	if c.permit(typePermission(t), g.cfg) != nil {
+		c.host.Notify(Notice{Kind: NotPermitted, Key: g.key, User: c.cfg.User, Type: t})
+		t = monp.BasicGroupCall
+	}
+	if call, _ := g.call(); !call.Live() && t != monp.EmergencyGroupCall && c.full(false) {
+		return ErrTooManyCalls
+	}
 	c.now = now
-	g.wanted = t
+	if groupTypeRank(t) > groupTypeRank(g.wanted) {
+		g.wanted = t
+	}
 	g.fire(groupStart)
 	return nil
+}
+
+// Upgrade raises an established call to emergency or imminent peril, or a
+// private one to emergency private. It does nothing if the call has that type.
+func (c *Client) Upgrade(now Time, key CallKey, t monp.CallType) error {
+	machine, ok := c.machines[key].(typedMachine)
+	if !ok {
+		return errNotEstablished(key)
+	}
+	c.now = now
+	return machine.raise(t)
+}
+
+// Downgrade ends a call's emergency or imminent peril, if it has one.
+func (c *Client) Downgrade(now Time, key CallKey) error {
+	machine, ok := c.machines[key].(typedMachine)
+	if !ok {
+		return errNotEstablished(key)
+	}
+	c.now = now
+	return machine.lower()
 }
 
 // Accept joins a call that was notified as IncomingCall.
@@ -137,8 +201,8 @@ func (c *Client) Receive(now Time, m *monp.Message) {
 	if m.Service != c.cfg.Service {
 		return
 	}
+	c.now = now
 	if machine := c.route(m); machine != nil {
-		c.now = now
 		machine.receive(m)
 	}
 }
@@ -153,8 +217,8 @@ func (c *Client) Advance(now Time) {
 // Deadline returns when Advance is next needed, or Never. Any input may change it.
 func (c *Client) Deadline() time.Duration { return c.alarms.deadline() }
 
-// Calls lists the calls that are being set up, joined, offered or ignored, in
-// the order of the configuration.
+// Calls lists the calls that are being set up, joined, offered or ignored:
+// group calls in the order of the configuration, then the others, oldest first.
 func (c *Client) Calls() []Call {
 	var calls []Call
 	for _, machine := range c.order {
@@ -165,14 +229,34 @@ func (c *Client) Calls() []Call {
 	return calls
 }
 
+// Call returns one of the calls that Calls lists.
+func (c *Client) Call(key CallKey) (Call, bool) {
+	if machine := c.machines[key]; machine != nil {
+		return machine.call()
+	}
+	return Call{}, false
+}
+
 // route returns the machine that m is for, or nil.
 func (c *Client) route(m *monp.Message) callMachine {
-	switch m.Type {
-	case monp.GroupCallProbe, monp.GroupCallAnnouncement, monp.GroupCallAccept:
-		return c.machines[groupKey(m.Group)]
-	default:
-		return nil
+	switch t := m.Type; {
+	case t == monp.GroupCallBroadcast || t == monp.GroupCallBroadcastEnd:
+		return c.routeBroadcast(m)
+	case t >= monp.PrivateCallSetupRequest && t <= monp.PrivateCallEmergencyCancelAck:
+		return c.routePrivate(m)
 	}
+	for _, g := range c.groups {
+		if g.cfg.ID == m.Group {
+			return g
+		}
+	}
+	return nil
+}
+
+func (c *Client) remove(key CallKey) {
+	machine := c.machines[key]
+	delete(c.machines, key)
+	c.order = slices.DeleteFunc(c.order, func(m callMachine) bool { return m == machine })
 }
 
 func (c *Client) add(key CallKey, machine callMachine) {
@@ -198,6 +282,8 @@ func (c *Client) command(now Time, key CallKey, cmd command, verb string) error 
 
 // start starts or restarts a, to expire after d.
 func (c *Client) start(a *alarm, d time.Duration) { c.alarms.start(a, c.now.Mono+d) }
+
+func (c *Client) run(a *alarm, t Timer) { c.start(a, c.cfg.Timers.Get(t)) }
 
 func (c *Client) send(to CallKey, m *monp.Message) {
 	m.Service = c.cfg.Service

@@ -62,6 +62,12 @@ func (r *callRadio) Usable(_ CallKey, sdp string) bool   { return sdp != "unusab
 func (r *callRadio) Transition(_ CallKey, t *Transition) { r.taken = append(r.taken, t) }
 func (r *callRadio) Notify(n Notice)                     { r.outputs = append(r.outputs, n.Kind.String()+" "+n.User) }
 
+func (r *callRadio) Location() []byte { return nil }
+
+func (r *callRadio) Answer(_ CallKey, offer string) (string, monp.Reason, bool) {
+	return "answer of " + r.cfg.User, monp.ReasonMediaFailure, offer != "unusable"
+}
+
 func (r *callRadio) MediaUp(c Call) {
 	if r.up || !c.Established {
 		panic("MediaUp out of turn")

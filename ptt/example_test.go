@@ -10,9 +10,13 @@ import (
 // callPrinter is a host that prints what a radio would do.
 type callPrinter struct{ now ptt.Time }
 
-func (p *callPrinter) Send(_ ptt.CallKey, m *monp.Message)     { fmt.Println(p.now.Mono, m.Type) }
-func (p *callPrinter) Offer(ptt.CallKey) string                { return "v=0\r\n" }
-func (p *callPrinter) Usable(ptt.CallKey, string) bool         { return true }
+func (p *callPrinter) Send(_ ptt.CallKey, m *monp.Message) { fmt.Println(p.now.Mono, m.Type) }
+func (p *callPrinter) Offer(ptt.CallKey) string            { return "v=0\r\n" }
+func (p *callPrinter) Usable(ptt.CallKey, string) bool     { return true }
+func (p *callPrinter) Answer(ptt.CallKey, string) (string, monp.Reason, bool) {
+	return "v=0\r\n", 0, true
+}
+func (p *callPrinter) Location() []byte                        { return nil }
 func (p *callPrinter) MediaUp(c ptt.Call)                      { fmt.Println(p.now.Mono, "in a call of", c.Originator) }
 func (p *callPrinter) MediaDown(ptt.CallKey)                   {}
 func (p *callPrinter) Transition(ptt.CallKey, *ptt.Transition) {}

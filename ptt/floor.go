@@ -39,8 +39,8 @@ func (s FloorState) String() string {
 // FloorNoticeKind says what a FloorNotice is about.
 type FloorNoticeKind uint8
 
-// The kinds of notice. After FloorDenied, FloorRevoked, FloorTimeUp and
-// FloorGaveUp the press is spent: nothing is requested until the next Press.
+// The kinds of notice. After FloorDenied, FloorRevoked, FloorTimeUp,
+// FloorYielded and FloorGaveUp the press is spent: nothing is requested until the next Press.
 const (
 	FloorGranted      FloorNoticeKind = iota // we may talk
 	FloorDenied                              // refused, with Cause
@@ -53,10 +53,11 @@ const (
 	FloorIdle                                // nobody has the floor
 	FloorSecondTalker                        // SSRC talks although we have permission
 	FloorInactive                            // T230 has expired
+	FloorYielded                             // a second talker, User, keeps the floor: stop sending
 )
 
 var floorNoticeNames = [...]string{
-	"granted", "denied", "queued", "revoked", "warning", "time up", "gave up", "talker", "idle", "second talker", "inactive",
+	"granted", "denied", "queued", "revoked", "warning", "time up", "gave up", "talker", "idle", "second talker", "inactive", "yielded",
 }
 
 // String returns the kind in words, such as "time up".
@@ -92,6 +93,7 @@ type FloorConfig struct {
 	MaxPriority uint8  // caps every priority, ours and others'; 0 makes all equal
 	CallType    monp.CallType
 	Queueing    bool
+	Yield       bool    // of two talkers who hear each other, the lower-ranked stops; not in TS 24.380
 	QueueSize   int     // requests we queue as arbitrator: 8 if zero, never more than 32
 	Timers      *Timers // nil gives the defaults
 }
@@ -124,9 +126,9 @@ type Floor struct {
 	queue     floorQueue
 	position  int // our place in another's queue
 
-	names   floorNames
-	late    floorStragglers
-	seconds []uint32    // second talkers reported under this permission
+	names floorNames
+	late  floorStragglers
+	floorRivalry
 	shown   floorSource // the talker last reported
 	shownAs string
 
@@ -196,6 +198,9 @@ func (f *Floor) AskPosition(now time.Duration) { f.fire(now, floorOnAsk) }
 
 // SetCallType follows an upgrade or downgrade of the call.
 func (f *Floor) SetCallType(t monp.CallType) { f.cfg.CallType = t }
+
+// SetPriority changes the priority of our requests, and of a burst under way.
+func (f *Floor) SetPriority(p uint8) { f.cfg.Priority = min(p, f.cfg.MaxPriority) }
 
 // Receive handles another participant's message, and keeps no reference to it.
 func (f *Floor) Receive(now time.Duration, m *floor.Message) {
@@ -320,6 +325,7 @@ func (f *Floor) changeState(before FloorState) {
 		f.stop(T201, XT201)
 	case FloorPermission:
 		f.stop(T206, T207)
+		f.floorRivalry = floorRivalry{}
 	case FloorPendingGranted:
 		f.stop(T205, T233, XT201)
 	case FloorQueued:
@@ -338,7 +344,7 @@ func (f *Floor) changeState(before FloorState) {
 		f.start(T203)
 	case FloorPermission:
 		f.forgetArbitrator()
-		f.sent, f.seconds = false, f.seconds[:0]
+		f.sent = false
 		// From the grant, not the first packet: a dead microphone must not hold the floor.
 		f.start(T206)
 	}

@@ -150,7 +150,7 @@ func floorStorm(t rapid.TB, seed uint64) map[*Transition]bool {
 			t.Fatalf("%v", err)
 		}
 	}
-	cfg := FloorConfig{CallType: monp.BasicGroupCall, Queueing: rng.IntN(5) > 0, QueueSize: 2, Timers: &ts}
+	cfg := FloorConfig{CallType: monp.BasicGroupCall, Queueing: rng.IntN(5) > 0, Yield: rng.IntN(2) == 0, QueueSize: 2, Timers: &ts}
 	priorities := []uint8{1, 1, 1, 1, uint8(rng.IntN(3))}
 	if rng.IntN(6) == 0 {
 		cfg.CallType, priorities = monp.PrivateCall, priorities[3:]
@@ -230,7 +230,7 @@ func TestFloorRecoversFromLoss(t *testing.T) {
 }
 
 func TestFloorEveryRowIsTakenInRealExchanges(t *testing.T) {
-	missing := slices.Clone(floorTransitions())
+	missing := slices.Clone(floorTable.transitions)
 	for seed := uint64(0); seed < 1000 && len(missing) > 0; seed++ {
 		taken := floorStorm(t, seed)
 		missing = slices.DeleteFunc(missing, func(tr *Transition) bool { return taken[tr] })

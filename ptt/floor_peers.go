@@ -8,9 +8,8 @@ import (
 )
 
 const (
-	floorMaxNames   = 64
-	floorMaxSeconds = 16
-	floorMaxUser    = 255 // a field's length is one octet
+	floorMaxNames = 64
+	floorMaxUser  = 255 // a field's length is one octet
 
 	// floorQuiet is how long an arbitrator must be silent before we believe that
 	// we missed its release or hand-over. AMR-WB DTX pauses for 160 ms.
@@ -103,7 +102,7 @@ func (f *Floor) learn(now time.Duration, event floorEvent) {
 	case floorOnRelease:
 		f.names.put(f.from, m.UserID, keep)
 		// Others release too, to withdraw a request; they have no media on the way.
-		if f.trustedAt(now) && f.state != FloorPermission {
+		if f.trustedAt(now) && f.state != FloorPermission || slices.Contains(f.seconds, f.from) {
 			f.late.add(f.from, until)
 		}
 	case floorOnTaken:
@@ -186,13 +185,4 @@ func (f *Floor) followGrant() {
 func (f *Floor) forgetArbitrator() {
 	f.cur, f.cand = floorSource{}, floorSource{}
 	f.stop(T203)
-}
-
-func (f *Floor) newSecondTalker() bool {
-	return len(f.seconds) < floorMaxSeconds && !slices.Contains(f.seconds, f.from)
-}
-
-func (f *Floor) reportSecondTalker() {
-	f.seconds = append(f.seconds, f.from)
-	f.host.FloorNotify(FloorNotice{Kind: FloorSecondTalker, User: f.names.user(f.from), SSRC: f.from})
 }

@@ -71,6 +71,9 @@ func (f *Floor) sendRelease() { f.host.SendFloor(f.message(floor.Release, 0)) }
 func (f *Floor) sendTaken() {
 	m := f.message(floor.Taken, floor.HasPartySSRC)
 	m.PartySSRC = f.cfg.SSRC
+	if f.cfg.Yield {
+		m.Present, m.Priority = m.Present|floor.HasPriority, f.cfg.Priority
+	}
 	f.host.SendFloor(m)
 }
 

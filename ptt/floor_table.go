@@ -68,8 +68,6 @@ func floorEventOf(m *floor.Message) (floorEvent, bool) {
 
 var floorTable = newTable("floor", floorRows())
 
-func floorTransitions() []*Transition { return floorTable.transitions }
-
 // floorRows is the off-network floor participant of TS 24.380 clause 7. Timers
 // that belong to a state are started and stopped in changeState. Rows marked
 // "ours" are this project's additions.
@@ -143,6 +141,10 @@ func floorRows() []row[*Floor, FloorState, floorEvent] {
 		// Ours: with no media to hear, the old arbitrator would grant the floor again.
 		{talking, floorOnGranted, "to us again, before our media", F.grantedAgain, F.sendTaken, stay},
 		// Ours: two groups that were out of range have met.
+		{talking, floorOnTaken, "outranks us", F.outranked, F.concede, FloorNoPermission},
+		{talking, floorOnTaken, "ranks below us", F.yields, F.answerClaim, stay},
+		{talking, floorOnMedia, "our claims unanswered", F.unanswered, F.concede, FloorNoPermission},
+		{talking, floorOnMedia, "claim due", F.claimDue, F.claim, stay},
 		{talking, floorOnTaken, "second talker", F.newSecondTalker, F.reportSecondTalker, stay},
 		{talking, floorOnMedia, "second talker", F.newSecondTalker, F.reportSecondTalker, stay},
 

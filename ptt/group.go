@@ -15,19 +15,8 @@ type callIdentity struct {
 	start      int64
 }
 
-// typeChange is the type of a group call, and who last set it when.
-type typeChange struct {
-	callType monp.CallType
-	at       int64
-	by       string
-}
-
 func identityOf(m *monp.Message) callIdentity {
 	return callIdentity{m.CallID, m.Originator, m.StartTime}
-}
-
-func changeOf(m *monp.Message) typeChange {
-	return typeChange{m.CallType, m.LastChangeTime, m.LastChanger}
 }
 
 // groupSession is all that a group's machine forgets on returning to S1.
@@ -51,10 +40,12 @@ type groupCall struct {
 	state  groupState
 	groupSession
 	tfg1, tfg2, tfg3, tfg4, tfg5, tfg6 alarm
+	typeControl
+	alerts alertMachine
 
-	wanted   monp.CallType // comes with groupStart
-	msg      *monp.Message // comes with a received message
-	unusable *callIdentity // the last call reported as unusable
+	wanted  monp.CallType // what the user asked for, until the call has it
+	msg     *monp.Message // comes with a received message
+	refused *callIdentity // the last call reported as not joined
 }
 
 func groupKey(id string) CallKey { return CallKey{Kind: GroupCall, Target: id} }
@@ -64,18 +55,20 @@ func newGroupCall(c *Client, cfg GroupConfig) *groupCall {
 	on := func(e groupEvent) alarm { return alarm{expire: func() { g.fire(e) }} }
 	g.tfg1, g.tfg2, g.tfg3 = on(groupTFG1), on(groupTFG2), on(groupTFG3)
 	g.tfg4, g.tfg5, g.tfg6 = on(groupTFG4), on(groupTFG5), on(groupTFG6)
+	onType := func(e typeEvent) alarm { return alarm{expire: func() { g.fireType(e) }} }
+	g.tfg11, g.tfg12, g.tfg13, g.tfg14 = onType(typeTFG11), onType(typeTFG12), onType(typeTFG13), onType(typeTFG14)
+	g.alerts.init(c, g.key)
 	return g
 }
 
 func (g *groupCall) fire(e groupEvent) bool {
-	s := groupTable.find(g, g.state, e)
-	if s == nil {
-		return false
+	taken := groupTable.fire(g, &g.state, e, g.client, g.key)
+	if g.wanted != 0 && g.state != groupS2 {
+		// Who asked for an emergency call and found a basic one upgrades it.
+		g.fireType(typeUpgrade)
+		g.wanted = 0
 	}
-	g.client.host.Transition(g.key, s.transition)
-	g.state = s.next
-	s.run(g)
-	return true
+	return taken
 }
 
 func (g *groupCall) command(c command) bool {
@@ -90,9 +83,18 @@ func (g *groupCall) receive(m *monp.Message) {
 	case monp.GroupCallAccept:
 		g.fire(groupGotAccept)
 	case monp.GroupCallAnnouncement:
-		if g.screen(m) {
-			g.fire(groupGotAnnouncement)
+		// Both machines decide from the values held before the message.
+		ours := g.state == groupS3 && g.sameCall()
+		if g.screen(m) && !g.fire(groupGotAnnouncement) && ours {
+			g.fireType(typeGotAnnouncement)
 		}
+	case monp.GroupCallEmergencyEnd:
+		_ = g.fireType(typeGotEmergencyEnd) || g.change.callType == monp.EmergencyGroupCall && g.fire(groupGotEnd)
+	case monp.GroupCallImminentPerilEnd:
+		_ = g.fireType(typeGotPerilEnd) || g.change.callType == monp.ImminentPerilGroupCall && g.fire(groupGotEnd)
+	case monp.GroupEmergencyAlert, monp.GroupEmergencyAlertAck, monp.GroupEmergencyAlertCancel, monp.GroupEmergencyAlertCancelAck:
+		g.alerts.receive(m)
+	default:
 	}
 	g.msg = nil
 }
@@ -106,11 +108,15 @@ func (g *groupCall) screen(m *monp.Message) bool {
 	if (g.stored && m.SDP == g.sdp) || g.client.host.Usable(g.key, m.SDP) {
 		return true
 	}
-	if id := identityOf(m); g.unusable == nil || *g.unusable != id {
-		g.unusable = &id
-		g.client.host.Notify(Notice{Kind: UnusableCall, Key: g.key, User: m.Originator, Type: m.CallType})
-	}
+	g.reportOnce(UnusableCall)
 	return false
+}
+
+func (g *groupCall) reportOnce(kind NoticeKind) {
+	if id := identityOf(g.msg); g.refused == nil || *g.refused != id {
+		g.refused = &id
+		g.client.host.Notify(Notice{Kind: kind, Key: g.key, User: g.msg.Originator, Type: g.msg.CallType})
+	}
 }
 
 func (g *groupCall) call() (Call, bool) {
@@ -118,6 +124,7 @@ func (g *groupCall) call() (Call, bool) {
 		Key: g.key, State: g.state.String(), ID: g.id, Type: g.change.callType,
 		Originator: g.originator, SDP: g.sdp, StartTime: g.start,
 		Originating: g.originating, Established: g.state == groupS3,
+		Connecting: g.state == groupS2 && !g.looking, Incoming: g.state == groupS4 || g.state == groupS5,
 	}, g.state != groupS1
 }
 
@@ -127,25 +134,24 @@ func (g *groupCall) onlyProbing() bool   { return g.looking }
 func (g *groupCall) mustAsk() bool       { return g.cfg.UserAck }
 func (g *groupCall) mustConfirm() bool   { return g.cfg.UserAck && g.msg.ConfirmMode }
 func (g *groupCall) noResponseDue() bool { return !g.responseDue }
-func (g *groupCall) acceptsOurs() bool   { return g.msg.CallID == g.id }
+func (g *groupCall) namesOurs() bool     { return g.msg.CallID == g.id }
+func (g *groupCall) acceptsOurs() bool   { return g.originating && g.namesOurs() }
 func (g *groupCall) ranOut() bool        { return g.expired }
-func (g *groupCall) rejoins() bool       { return g.expired && g.cfg.Rejoin }
-func (g *groupCall) rejoinsNew() bool    { return g.rejoins() && !g.sameCall() }
+func (g *groupCall) rejoinsNew() bool    { return g.rejoins() && (!g.expired || !g.sameCall()) }
 func (g *groupCall) sameCall() bool      { return identityOf(g.msg) == g.callIdentity }
+
+func (g *groupCall) noRoom() bool {
+	return g.msg.CallType != monp.EmergencyGroupCall && g.client.full(false)
+}
+
+func (g *groupCall) rejoins() bool {
+	rises := groupTypeRank(g.msg.CallType) > groupTypeRank(g.change.callType) && changeOf(g.msg) != g.lapsed
+	return g.cfg.Rejoin && (g.expired || rises || !g.sameCall()) && !g.noRoom()
+}
 
 // saidForUs holds if another member sent what we were going to send.
 func (g *groupCall) saidForUs() bool {
 	return g.sameCall() && changeOf(g.msg) == g.change && (!g.responseDue || g.msg.ProbeResponse)
-}
-
-// laterChange breaks ties, so that all members come to repeat the same values.
-func (g *groupCall) laterChange() bool {
-	theirs, ours := changeOf(g.msg), g.change
-	return g.sameCall() && cmp.Or(
-		cmp.Compare(theirs.at, ours.at),
-		cmp.Compare(groupTypeRank(theirs.callType), groupTypeRank(ours.callType)),
-		cmp.Compare(ours.by, theirs.by),
-	) > 0
 }
 
 // otherWins decides a merge: higher type, earlier start, lower call ID. The
@@ -163,7 +169,7 @@ func (g *groupCall) otherWins() bool {
 
 func (g *groupCall) startCall() {
 	g.forget()
-	g.change = typeChange{g.wanted, g.client.now.stamp(), g.client.cfg.User}
+	g.change.callType = g.wanted
 	g.startProbing()
 }
 
@@ -173,13 +179,13 @@ func (g *groupCall) startLooking() {
 }
 
 func (g *groupCall) startProbing() {
-	g.run(&g.tfg1, TFG1)
+	g.client.run(&g.tfg1, TFG1)
 	g.probe()
 }
 
 func (g *groupCall) probe() {
 	g.client.send(g.key, &monp.Message{Type: monp.GroupCallProbe, Group: g.cfg.ID})
-	g.run(&g.tfg3, TFG3)
+	g.client.run(&g.tfg3, TFG3)
 }
 
 func (g *groupCall) stopProbing() { g.client.alarms.stop(&g.tfg3) }
@@ -187,6 +193,7 @@ func (g *groupCall) stopProbing() { g.client.alarms.stop(&g.tfg3) }
 func (g *groupCall) create() {
 	c := g.client
 	g.callIdentity = callIdentity{uint16(c.cfg.Rand.Uint32()), c.cfg.User, c.now.stamp()}
+	g.change = typeChange{g.wanted, g.start, c.cfg.User}
 	g.sdp = c.host.Offer(g.key)
 	g.interval = c.cfg.Timers.Get(TFG2)
 	g.stored, g.originating = true, true
@@ -216,6 +223,7 @@ func (g *groupCall) join() {
 	left, overdue := c.now.remaining(c.cfg.Timers.Get(TFG6), g.start)
 	c.start(&g.tfg6, left)
 	g.scheduleRefresh()
+	_ = g.fireType(typeEstablished) || g.fireType(typeMerged)
 	if overdue {
 		g.notify(ClockDisagrees, g.originator)
 	}
@@ -246,7 +254,7 @@ func (g *groupCall) answer() {
 func (g *groupCall) askUser() {
 	g.stopTimers()
 	g.store()
-	g.run(&g.tfg4, TFG4)
+	g.client.run(&g.tfg4, TFG4)
 	g.notify(IncomingCall, g.originator)
 }
 
@@ -269,13 +277,8 @@ func (g *groupCall) refresh() {
 	g.scheduleRefresh()
 }
 
-func (g *groupCall) followChange() {
-	before := g.change.callType
-	g.change = changeOf(g.msg)
-	if g.change.callType != before {
-		g.notify(TypeChanged, g.change.by)
-	}
-}
+func (g *groupCall) storeEnd()   { g.change = endOf(g.msg) }
+func (g *groupCall) tellNoRoom() { g.reportOnce(TooManyCalls) }
 
 func (g *groupCall) merge() {
 	responseDue := g.responseDue
@@ -292,6 +295,7 @@ func (g *groupCall) tellAccepted() { g.notify(AcceptedBy, g.msg.Sender) }
 // leave sends nothing: a group call has no release message.
 func (g *groupCall) leave() {
 	g.originating = false
+	g.fireType(typeReleased)
 	g.client.host.MediaDown(g.key)
 	g.ignore()
 }
@@ -309,7 +313,7 @@ func (g *groupCall) miss() {
 
 func (g *groupCall) ignore() {
 	g.stopTimers()
-	g.run(&g.tfg5, TFG5)
+	g.client.run(&g.tfg5, TFG5)
 }
 
 func (g *groupCall) ignoreCall() {
@@ -330,8 +334,6 @@ func (g *groupCall) announcement() *monp.Message {
 		RefreshInterval: uint16(g.interval / time.Millisecond),
 	}
 }
-
-func (g *groupCall) run(a *alarm, t Timer) { g.client.start(a, g.client.cfg.Timers.Get(t)) }
 
 func (g *groupCall) stopTimers() {
 	g.client.alarms.stop(&g.tfg1, &g.tfg2, &g.tfg3, &g.tfg4, &g.tfg5, &g.tfg6)

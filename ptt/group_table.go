@@ -28,6 +28,7 @@ const (
 	groupGotProbe
 	groupGotAnnouncement
 	groupGotAccept
+	groupGotEnd
 	groupTFG1
 	groupTFG2
 	groupTFG3
@@ -45,6 +46,7 @@ var groupEventNames = [...]string{
 	groupGotProbe:        "GROUP CALL PROBE",
 	groupGotAnnouncement: "GROUP CALL ANNOUNCEMENT",
 	groupGotAccept:       "GROUP CALL ACCEPT",
+	groupGotEnd:          "END of the emergency or imminent peril",
 	groupTFG1:            "TFG1 expires",
 	groupTFG2:            "TFG2 expires",
 	groupTFG3:            "TFG3 expires",
@@ -78,6 +80,7 @@ func groupRows() []row[*groupCall, groupState, groupEvent] {
 		{in(s1), groupProbeOnly, "", nil, (*g).startLooking, s2},
 		{in(s2), groupStart, "only probing", (*g).onlyProbing, (*g).startCall, s2},
 		{in(s2), groupTFG1, "only probing", (*g).onlyProbing, (*g).forget, s1},
+		{in(s2), announcement, "only probing, too many calls", both((*g).onlyProbing, (*g).noRoom), (*g).tellNoRoom, s2},
 		{in(s2), announcement, "only probing, user must confirm", both((*g).onlyProbing, (*g).mustConfirm), (*g).askUser, s5},
 		{in(s2), announcement, "only probing, user must acknowledge", both((*g).onlyProbing, (*g).mustAsk), (*g).askUser, s4},
 		{in(s2), announcement, "only probing", (*g).onlyProbing, (*g).answer, s3},
@@ -87,6 +90,7 @@ func groupRows() []row[*groupCall, groupState, groupEvent] {
 		{in(s2), announcement, "", nil, (*g).joinAnnounced, s3},
 
 		// Being called (10.2.2.4.3.3).
+		{in(s1), announcement, "too many calls", (*g).noRoom, (*g).tellNoRoom, s1},
 		{in(s1), announcement, "user must confirm", (*g).mustConfirm, (*g).askUser, s5},
 		{in(s1), announcement, "user must acknowledge", (*g).mustAsk, (*g).askUser, s4},
 		{in(s1), announcement, "", nil, (*g).answer, s3},
@@ -103,18 +107,20 @@ func groupRows() []row[*groupCall, groupState, groupEvent] {
 		{in(s3), groupGotProbe, "no response due", (*g).noResponseDue, (*g).scheduleResponse, s3},
 		{in(s3), groupTFG2, "", nil, (*g).refresh, s3},
 		{in(s3), announcement, "same as ours", (*g).saidForUs, (*g).scheduleRefresh, s3},
-		{in(s3), announcement, "later type change", (*g).laterChange, (*g).followChange, s3},
 		{in(s3), announcement, "other call wins", (*g).otherWins, (*g).merge, s3},
 		{in(s3), groupGotAccept, "our call", (*g).acceptsOurs, (*g).tellAccepted, s3},
 		{in(s3), groupRelease, "", nil, (*g).leave, s6},
 		{in(s3), groupTFG6, "", nil, (*g).expire, s6},
 
-		// Ours: after TFG6. Announcements keep a radio in S6, so an unattended
-		// one would stay deaf; and a call nobody announces has nobody in it.
+		// Ours: announcements keep a radio in S6, where it would miss even a new
+		// emergency; and a call that nobody announces has nobody in it.
 		{in(s6), announcement, "rejoining, user must confirm", both((*g).rejoinsNew, (*g).mustConfirm), (*g).askUser, s5},
 		{in(s6), announcement, "rejoining, user must acknowledge", both((*g).rejoinsNew, (*g).mustAsk), (*g).askUser, s4},
 		{in(s6), announcement, "rejoining", (*g).rejoins, (*g).answer, s3},
 		{in(s6), groupStart, "call ran out", (*g).ranOut, (*g).startCall, s2},
+
+		// Ours: joining later must not bring back an emergency that has ended.
+		{in(s4, s5, s6), groupGotEnd, "our call", (*g).namesOurs, (*g).storeEnd, stay},
 
 		// Ignoring a call.
 		{in(s6), announcement, "", nil, (*g).ignoreCall, s6},

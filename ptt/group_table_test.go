@@ -26,7 +26,7 @@ func (r *callRadio) play(t *testing.T, input string) {
 	case "probe":
 		r.hear(&monp.Message{Type: monp.GroupCallProbe, Group: callGroup})
 	case "accepted":
-		r.hear(&monp.Message{Type: monp.GroupCallAccept, Group: callGroup, CallID: 100, Sender: "carol"})
+		r.hear(&monp.Message{Type: monp.GroupCallAccept, Group: callGroup, CallID: r.current().ID, Sender: "carol"})
 	case "accepted-other":
 		r.hear(&monp.Message{Type: monp.GroupCallAccept, Group: callGroup, CallID: 7, Sender: "carol"})
 	case "call":
@@ -43,9 +43,20 @@ func (r *callRadio) play(t *testing.T, input string) {
 		r.hear(announced(func(m *monp.Message) { m.CallID, m.Originator, m.ConfirmMode = 200, "carol", true }))
 	case "unusable":
 		r.hear(announced(func(m *monp.Message) { m.CallID, m.SDP = 1, "unusable" }))
-	case "upgrade":
+	case "full":
+		r.cfg.MaxGroupCalls = 1
+		other := newGroupCall(r.Client, GroupConfig{ID: "other"})
+		other.state = groupS3
+		r.add(other.key, other)
+	case "end":
+		r.hear(&monp.Message{Type: monp.GroupCallEmergencyEnd, Group: callGroup, CallID: 100})
+		if got := r.current().Type; got != monp.BasicGroupCall {
+			t.Errorf("after the END the call is %v", got)
+		}
+	case "upgrade", "upgrade-confirm":
 		r.hear(announced(func(m *monp.Message) {
 			m.CallType, m.LastChangeTime, m.LastChanger = monp.EmergencyGroupCall, callEpoch+1, "carol"
+			m.ConfirmMode = input != "upgrade"
 		}))
 	default:
 		var n int
@@ -132,8 +143,17 @@ func TestEveryGroupCallRow(t *testing.T) {
 		{auto, "call winner", "S3", "down, up, merged carol"},
 		{auto, "call loser", "S3", ""},
 		{auto, "call unusable", "S3", "unusable call bob"},
-		{auto, "call accepted", "S3", "accepted by carol"},
-		{auto, "call accepted-other", "S3", ""},
+		{auto, "start TFG1 accepted", "S3", "accepted by carol"},
+		{auto, "start TFG1 accepted-other", "S3", ""},
+		{auto, "call accepted", "S3", ""},
+		{auto, "full call", "S1", "too many calls bob"},
+		{auto, "full look call", "S2", "too many calls bob"},
+		{auto, "full upgrade", "S3", "up"},
+		{ask, "upgrade end", "S4", ""},
+		{ask, "upgrade reject end", "S6", ""},
+		{ask, "upgrade-confirm end", "S5", ""},
+		{rejoin, "call release upgrade", "S3", "up"},
+		{rejoin, "call release loser", "S3", "up"},
 		{auto, "call release", "S6", "down"},
 		{auto, "call TFG6", "S6", "down, call expired bob"},
 

@@ -53,7 +53,7 @@ func TestAnnouncedValuesAreRepeated(t *testing.T) {
 			t.Errorf("repeated %+v, want %+v", got, want)
 		}
 	}
-	raised, lowered := change(monp.EmergencyGroupCall, 5, "carol"), change(monp.BasicGroupCall, 9, "dave")
+	raised, lowered := change(monp.EmergencyGroupCall, 5, "carol"), change(monp.BasicGroupCall, 9, "carol")
 	r.hear(raised)
 	repeats(raised)
 	r.hear(lowered)

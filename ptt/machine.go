@@ -100,3 +100,15 @@ func (s *step[M, S]) run(m M) {
 		s.action(m)
 	}
 }
+
+// fire takes the row of a call control machine, and reports whether there was one.
+func (t *table[M, S, E]) fire(m M, state *S, event E, c *Client, key CallKey) bool {
+	s := t.find(m, *state, event)
+	if s == nil {
+		return false
+	}
+	c.host.Transition(key, s.transition)
+	*state = s.next
+	s.run(m)
+	return true
+}

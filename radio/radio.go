@@ -9,7 +9,7 @@ import (
 )
 
 // MaxListens is how many different addresses one Bearer listens to at once.
-const MaxListens = 256
+const MaxListens = 512
 
 // MaxPayload is the largest payload a Bearer carries: what fits in a UDP
 // datagram over IPv4.

@@ -28,7 +28,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(string(heard[12:]), bob.MadeBy("sip:alice@example.org"))
+	fmt.Println(string(heard[12:]), bob.MadeBy(bob.Origin(), "sip:alice@example.org"))
 	_, err = bob.UnprotectRTP(nil, wire)
 	fmt.Println("replay refused:", errors.Is(err, security.ErrReplay))
 	// Output:

@@ -119,10 +119,20 @@ func (r *Receiver) UnprotectRTCP(dst, pkt []byte) ([]byte, error) {
 	})
 }
 
-// MadeBy reports whether the last accepted packet bore user's GUK-ID. That
-// catches mistakes but proves nothing: any member can derive any member's key.
-func (r *Receiver) MadeBy(user string) bool {
-	return r.heard && r.keys[r.last.gmkID].mki(r.last.gmkID, user) == r.last
+// Origin is the key that a packet was protected with. The zero value is no packet's.
+type Origin struct {
+	mki   mki
+	known bool
+}
+
+// Origin returns that of the last accepted packet.
+func (r *Receiver) Origin() Origin { return Origin{r.last, r.heard} }
+
+// MadeBy reports whether a packet bore user's GUK-ID. That catches mistakes but
+// proves nothing: any member can derive any member's key.
+func (r *Receiver) MadeBy(o Origin, user string) bool {
+	key := r.keys[o.mki.gmkID]
+	return o.known && key != nil && key.mki(o.mki.gmkID, user) == o.mki
 }
 
 func (r *Receiver) open(dst []byte, p *packet) (out []byte, err error) {

@@ -93,12 +93,12 @@ func TestReasonsForRefusal(t *testing.T) {
 	unencrypted := must(srtp.CreateContext(m.key[:], m.salt[:], srtp.ProtectionProfileAeadAes128Gcm,
 		srtp.MasterKeyIndicator(c[len(c)-mkiLen:]), srtp.SRTCPNoEncryption()))
 	expect(t, ErrMalformed, r.UnprotectRTCP, must(unencrypted.EncryptRTCP(nil, rtcpPacket(1), nil)))
-	if r.MadeBy(alice) {
+	if r.MadeBy(r.Origin(), alice) {
 		t.Error("MadeBy before any good packet")
 	}
 	expect(t, nil, r.UnprotectRTCP, c)
 	expect(t, ErrReplay, r.UnprotectRTCP, c)
-	if !r.MadeBy(alice) || r.MadeBy(bob) {
+	if !r.MadeBy(r.Origin(), alice) || r.MadeBy(r.Origin(), bob) {
 		t.Error("MadeBy names the wrong user")
 	}
 	// Another sender may draw the same SSRC.

@@ -110,7 +110,7 @@ func TestGroupPacketVectors(t *testing.T) {
 					t.Errorf("protect %d: %x, %v", i, got, err)
 				}
 				for _, r := range []*Receiver{present, NewGroupReceiver([]GroupKey{key}, service)} {
-					if got, err := unprotect(r, nil, p.Protected); !bytes.Equal(got, p.Plain) || !r.MadeBy(v.Sender) {
+					if got, err := unprotect(r, nil, p.Protected); !bytes.Equal(got, p.Plain) || !r.MadeBy(r.Origin(), v.Sender) {
 						t.Errorf("unprotect %d: %x, %v", i, got, err)
 					}
 				}
