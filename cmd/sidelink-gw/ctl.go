@@ -99,20 +99,17 @@ func (c *ctl) eventsCommand() *cobra.Command {
 }
 
 func (c *ctl) actionCommand(action gateway.Action) *cobra.Command {
-	args := cobra.ExactArgs(1)
-	if action.Target == "" {
-		args = cobra.NoArgs
-	} else if strings.HasPrefix(action.Target, "[") {
-		args = cobra.MaximumNArgs(1)
-	}
-	return &cobra.Command{
-		Use:   strings.TrimSpace(action.Name + " " + action.Target),
+	command := gateway.Command{Action: action.Name}
+	cmd := &cobra.Command{
+		Use:   action.Name,
 		Short: action.Help,
-		Args:  args,
+		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			command := gateway.Command{Action: action.Name}
 			if len(args) > 0 {
-				command.Group = args[0]
+				*action.Options[0].Text(&command) = args[0]
+			}
+			if err := command.Check(); err != nil {
+				return usageError{err}
 			}
 			status, err := console.NewClient(c.address).Do(cmd.Context(), command)
 			if refusal, ok := errors.AsType[*console.Refusal](err); ok && refusal.Code == http.StatusBadRequest {
@@ -124,4 +121,20 @@ func (c *ctl) actionCommand(action gateway.Action) *cobra.Command {
 			return json.NewEncoder(cmd.OutOrStdout()).Encode(status)
 		},
 	}
+	for i, o := range action.Options {
+		switch name := strings.ToUpper(o.Name); {
+		case i == 0 && action.Needed:
+			cmd.Use, cmd.Args = cmd.Use+" "+name, cobra.ExactArgs(1)
+		case i == 0:
+			cmd.Use, cmd.Args = cmd.Use+" ["+name+"]", cobra.MaximumNArgs(1)
+		case o.Flag != nil:
+			cmd.Flags().BoolVar(o.Flag(&command), o.Name, false, o.Help)
+		default:
+			cmd.Flags().StringVar(o.Text(&command), o.Name, "", o.Help)
+		}
+		if i == 0 {
+			cmd.Long = fmt.Sprintf("%s.\n\n%s is %s.", action.Help, strings.ToUpper(o.Name), strings.ReplaceAll(o.Help, "`", ""))
+		}
+	}
+	return cmd
 }

@@ -163,6 +163,14 @@ func (d *document) entry(name string, at Origin, n *yaml.Node, inGroup bool) {
 		d.groupList(at, n)
 	case section:
 		d.mapping(name, n)
+	case n.Kind == yaml.MappingNode && slices.Contains(d.schema.tables, name):
+		var entries []string
+		for pair := range slices.Chunk(n.Content, 2) {
+			entries = append(entries, target(pair[0]).Value+"="+target(pair[1]).Value)
+		}
+		d.values[name] = given{at, strings.Join(entries, " "), d.dir}
+	case n.Kind != yaml.ScalarNode && slices.Contains(d.schema.tables, name):
+		d.report.add(at, name, "", "write each entry below it as `name: value`, indented and without a dash")
 	case n.Kind != yaml.ScalarNode:
 		d.report.add(at, name, "", "takes one value, not a list or further keys; put quotes around a value that starts with [ or {")
 	case isNull(n):

@@ -2,11 +2,13 @@ package config
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -54,7 +56,7 @@ func parse(source, text string, r *report) *yaml.Node {
 	for err == nil {
 		var more yaml.Node
 		if err = decoder.Decode(&more); err == nil && !isNull(more.Content[0]) {
-			r.add(Origin{source, more.Line}, "", "", "a second YAML document starts here; a file holds one radio, so remove the ---")
+			r.add(Origin{source, more.Line}, "", "", "a second YAML document starts here; a file holds only one, so remove the ---")
 			return nil
 		}
 	}
@@ -70,3 +72,47 @@ func parse(source, text string, r *report) *yaml.Node {
 	r.add(Origin{source, line}, "", "", "not valid YAML (%s); check the indentation, quotes and the space after each colon near here", clip(m[2]))
 	return nil
 }
+
+// ReadYAML reads another kind of file by the rules of a settings file.
+func ReadYAML(name string) (*yaml.Node, error) {
+	if err := regularFile(name); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	data, err := textfile.Read(name, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	return ParseYAML(name, string(data))
+}
+
+// ParseYAML returns the top node of a text, which is bounded even with its aliases followed.
+func ParseYAML(source, text string) (*yaml.Node, error) {
+	r := &report{}
+	root := parse(source, text, r)
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	if len(root.Content) == 0 {
+		return nil, fmt.Errorf("%s: the file is empty", source)
+	}
+	if budget := 10 * maxNodes; !bounded(root, maxDepth, &budget) {
+		return nil, fmt.Errorf("%s: more than %d values or %d levels with aliases followed", source, 10*maxNodes, maxDepth)
+	}
+	return root.Content[0], nil
+}
+
+// Suggest words the remedy for a name that is not among the candidates.
+func Suggest(name string, candidates []string) string {
+	for _, c := range candidates {
+		if nearest(strings.ToLower(name), []string{strings.ToLower(c)}) != "" {
+			return "did you mean " + c + "?"
+		}
+	}
+	return "use one of " + strings.Join(candidates, ", ")
+}
+
+// ParseDuration reads a duration as settings do.
+func ParseDuration(text string) (time.Duration, error) { return parseDuration(text) }
+
+// ParseSwitch reads true or false as settings do.
+func ParseSwitch(text string) (bool, error) { return parseSwitch(text) }

@@ -60,10 +60,15 @@ func names(keys []key) []string {
 }
 
 // schema is the names in the table.
-type schema struct{ keys, sections, group []string }
+type schema struct{ keys, sections, group, tables []string }
 
 func newSchema() schema {
 	sc := schema{keys: names(new(Settings).keys()), group: names(new(Group).keys())}
+	for _, k := range new(Settings).keys() {
+		if k.value.isTable {
+			sc.tables = append(sc.tables, k.name)
+		}
+	}
 	for _, name := range sc.keys {
 		for i, c := range name {
 			if c == '.' && !slices.Contains(sc.sections, name[:i]) {

@@ -224,7 +224,7 @@ func TestFlagsOverEnvironmentOverFile(t *testing.T) {
 	t.Setenv("SIDELINK_RADIO_ADRESS", "127.0.0.99")
 	s, warnings, err := Load(file, []string{"Floor.Priority=3", "groups.0.queueing=off", "audio.output=out.wav"})
 	must(t, err)
-	if g := s.Groups[0]; s.Floor != (Floor{3, 2}) || s.Timers.Get(ptt.T201) != 11*time.Millisecond ||
+	if g := s.Groups[0]; s.Floor != (Floor{3, 2, true}) || s.Timers.Get(ptt.T201) != 11*time.Millisecond ||
 		g.Queueing || g.Address.String() != "239.255.0.9" || s.Audio.Output != filepath.Join(here, "out.wav") {
 		t.Errorf("%+v", s)
 	}

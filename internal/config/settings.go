@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/security"
@@ -15,6 +16,10 @@ import (
 
 // MaxGroups is the most groups that one radio can belong to.
 const MaxGroups = 64
+
+// PrivatePortPairs is how many pairs of ports private calls take in turn, four
+// ports apart from Calls.PrivatePort.
+const PrivatePortPairs = 32
 
 // Values of Radio.Type and Security.Media.
 const (
@@ -28,17 +33,21 @@ const DefaultListen = "127.0.0.1:8080"
 
 // Settings is everything that one radio is told. Start from Default.
 type Settings struct {
-	User     string
-	Radio    Radio
-	Groups   []Group
-	Security Security
-	Audio    Audio
-	Floor    Floor
-	Calls    Calls
-	Timers   ptt.Timers
-	API      API
-	Capture  string // pcapng file; "" for none
-	StateDir string
+	User         string
+	Organization string
+	Position     *geo.Position // nil for none
+	Denied       ptt.Permission
+	Peers        map[string]netip.Addr // by user; never changed in place
+	Radio        Radio
+	Groups       []Group
+	Security     Security
+	Audio        Audio
+	Floor        Floor
+	Calls        Calls
+	Timers       ptt.Timers
+	API          API
+	Capture      string // pcapng file; "" for none
+	StateDir     string
 
 	origins origins
 }
@@ -52,17 +61,20 @@ type Radio struct {
 
 // Group is one group that the radio belongs to. Start from DefaultGroup.
 type Group struct {
-	ID          string
-	Address     netip.Addr
-	KeyFile     string
-	Keys        []security.GroupKey // read from KeyFile by Load
-	AudioPort   uint16
-	FloorPort   uint16
-	Queueing    bool
-	UserAck     bool
-	ConfirmMode bool
-	Rejoin      bool
-	MaxPriority uint8
+	ID                 string
+	Address            netip.Addr
+	KeyFile            string
+	Keys               []security.GroupKey // read from KeyFile by Load
+	AudioPort          uint16
+	FloorPort          uint16
+	BroadcastAudioPort uint16
+	BroadcastFloorPort uint16
+	Denied             ptt.Permission
+	Queueing           bool
+	UserAck            bool
+	ConfirmMode        bool
+	Rejoin             bool
+	MaxPriority        uint8
 }
 
 // Security says how media is protected.
@@ -89,12 +101,18 @@ type Audio struct {
 type Floor struct {
 	Priority  uint8
 	QueueSize int
+	Yield     bool
 }
 
 // Calls holds the call control settings common to all groups.
 type Calls struct {
-	ProbeAtStart bool
-	DecimalIEI   bool
+	ProbeAtStart    bool
+	DecimalIEI      bool
+	MaxGroupCalls   int
+	MaxPrivateCalls int
+	AskPrivate      bool
+	HideReason      bool
+	PrivatePort     uint16
 }
 
 // API holds the settings of the control API.
@@ -118,8 +136,8 @@ func Default() Settings {
 			MinDelay:        15 * time.Millisecond,
 			MaxDelay:        400 * time.Millisecond,
 		},
-		Floor:    Floor{QueueSize: 8},
-		Calls:    Calls{ProbeAtStart: true},
+		Floor:    Floor{QueueSize: 8, Yield: true},
+		Calls:    Calls{ProbeAtStart: true, MaxGroupCalls: MaxGroups, MaxPrivateCalls: 4, PrivatePort: 49200},
 		Timers:   ptt.DefaultTimers(),
 		API:      API{Listen: DefaultListen},
 		StateDir: "state",
@@ -128,5 +146,5 @@ func Default() Settings {
 
 // DefaultGroup returns a group that lacks only its ID, address and keys.
 func DefaultGroup() Group {
-	return Group{AudioPort: 49152, FloorPort: 49154, Queueing: true, Rejoin: true, MaxPriority: 255}
+	return Group{AudioPort: 49152, FloorPort: 49154, BroadcastAudioPort: 49156, BroadcastFloorPort: 49158, Queueing: true, Rejoin: true, MaxPriority: 255}
 }

@@ -79,7 +79,12 @@ func put(mapping *yaml.Node, keys []key) {
 		for part := range strings.SplitSeq(k.name, ".") {
 			n = child(n, part)
 		}
-		if n.SetString(k.value.show()); k.value.bare {
+		if k.value.isTable {
+			for entry := range strings.FieldsSeq(k.value.show()) {
+				name, text := splitEntry(entry)
+				child(n, name).SetString(text)
+			}
+		} else if n.SetString(k.value.show()); k.value.bare {
 			n.Tag = ""
 		}
 	}

@@ -1,6 +1,9 @@
 package config
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/media"
 )
@@ -30,6 +33,11 @@ func (s *Settings) validate(r *report) {
 	}
 	for i := range s.Groups {
 		s.validateGroup(i, r)
+	}
+	for _, user := range slices.Sorted(maps.Keys(s.Peers)) {
+		if s.Radio.Address.IsValid() && s.Peers[user].Is4() != s.Radio.Address.Is4() {
+			r.refuse("peers", "%s is not in the family of radio.address %v; make both IPv4 or both IPv6", user, s.Radio.Address)
+		}
 	}
 	if a := s.Audio; a.MinDelay > a.MaxDelay {
 		r.refuse(r.blame("audio.jitter_max", "audio.jitter_min"),
@@ -62,15 +70,20 @@ func (s *Settings) validateGroup(i int, r *report) {
 	if s.Security.Media != MediaNone && g.KeyFile == "" && len(g.Keys) == 0 && !r.faulted("security.media") {
 		r.refuse(groupKey(i, "key_file"), "missing; name the group's key file (`sidelink-gw init` writes one), or set security.media to none for clear voice")
 	}
-	audio, floor := groupKey(i, "audio_port"), groupKey(i, "floor_port")
-	if g.AudioPort == g.FloorPort {
-		r.refuse(r.blame(floor, audio), "audio_port and floor_port are the same; give each its own")
+	validatePorts(i, r, "audio_port", g.AudioPort, "floor_port", g.FloorPort)
+	validatePorts(i, r, "broadcast_audio_port", g.BroadcastAudioPort, "broadcast_floor_port", g.BroadcastFloorPort)
+}
+
+func validatePorts(group int, r *report, audioName string, audioPort uint16, floorName string, floorPort uint16) {
+	audio, floor := groupKey(group, audioName), groupKey(group, floorName)
+	if audioPort == floorPort {
+		r.refuse(r.blame(floor, audio), "%s and %s are the same; give each its own", audioName, floorName)
 	}
 	const taken = "this is the port of call signalling; choose another"
-	if g.AudioPort == monp.Port {
+	if audioPort == monp.Port {
 		r.refuse(audio, taken)
 	}
-	if g.FloorPort == monp.Port {
+	if floorPort == monp.Port {
 		r.refuse(floor, taken)
 	}
 }

@@ -19,6 +19,8 @@ type value struct {
 	show   func() string
 	bare   bool // shown without quotes: a number or a switch
 	isPath bool
+	// isTable lets a file give the text "name=value name=value" as a mapping.
+	isTable bool
 }
 
 // field makes a value from a parser. A refused text leaves the field alone.
@@ -36,6 +38,16 @@ func field[T any](p *T, parse func(string) (T, error), show func(T) string) valu
 }
 
 func (v value) unquoted() value { v.bare = true; return v }
+
+func (v value) table() value { v.isTable = true; return v }
+
+func splitEntry(entry string) (name, text string) {
+	i := strings.LastIndex(entry, "=")
+	if i < 0 {
+		return entry, ""
+	}
+	return entry[:i], entry[i+1:]
+}
 
 func text(p *string, parse func(string) (string, error)) value {
 	return field(p, parse, func(s string) string { return s })

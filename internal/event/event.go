@@ -5,6 +5,8 @@ package event
 import (
 	"encoding/hex"
 	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 )
 
 // Kind says what happened. The names are part of the API.
@@ -12,15 +14,17 @@ type Kind string
 
 // The radio and its user.
 const (
-	Started  Kind = "started"
-	Stopped  Kind = "stopped"
-	LinkUp   Kind = "link_up"
-	LinkDown Kind = "link_down" // Detail
-	Warning  Kind = "warning"   // Detail
-	Dropped  Kind = "dropped"   // Cause, Count, Detail; rate-limited for each cause
-	Selected Kind = "selected"
-	Pressed  Kind = "pressed"
-	Released Kind = "released"
+	Started        Kind = "started"
+	Stopped        Kind = "stopped"
+	LinkUp         Kind = "link_up"
+	LinkDown       Kind = "link_down"       // Detail
+	Warning        Kind = "warning"         // Detail
+	Dropped        Kind = "dropped"         // Cause, Count, Detail; rate-limited for each cause
+	ClockUntrusted Kind = "clock_untrusted" // Detail
+	ClockTrusted   Kind = "clock_trusted"
+	Selected       Kind = "selected"
+	Pressed        Kind = "pressed"
+	Released       Kind = "released"
 )
 
 // Calls.
@@ -33,6 +37,23 @@ const (
 	CallMissed      Kind = "call_missed"
 	CallTypeChanged Kind = "call_type_changed" // by User
 	CallEnded       Kind = "call_ended"
+	CallExpired     Kind = "call_expired"  // it reached its longest duration
+	CallRinging     Kind = "call_ringing"  // at the callee
+	CallRejected    Kind = "call_rejected" // by the peer, for Cause; or only its upgrade
+	CallRefused     Kind = "call_refused"  // by this radio, for Cause, without asking its user
+	CallUnanswered  Kind = "call_unanswered"
+	NotPermitted    Kind = "not_permitted" // CallType was asked for; an ordinary call is made instead
+	PeerLocated     Kind = "peer_located"  // Location, from an emergency private call
+)
+
+// Emergency alerts. User is in emergency, and may be our own; in the last two, User answered ours.
+const (
+	AlertRaised        Kind = "alert_raised" // Location
+	AlertMoved         Kind = "alert_moved"  // Location
+	AlertCancelled     Kind = "alert_cancelled"
+	AlertLapsed        Kind = "alert_lapsed"
+	AlertAcknowledged  Kind = "alert_acknowledged"
+	CancelAcknowledged Kind = "alert_cancel_acknowledged"
 )
 
 // The floor.
@@ -69,15 +90,18 @@ type Event struct {
 	Wall  time.Time     `json:"time"`
 	Radio string        `json:"radio"`
 
-	Group    string        `json:"group,omitempty"`
-	CallType string        `json:"call_type,omitempty"`
-	User     string        `json:"user,omitempty"`
-	Cause    string        `json:"cause,omitempty"`
-	Detail   string        `json:"detail,omitempty"`
-	Position int           `json:"position,omitempty"`
-	Count    uint64        `json:"count,omitempty"`
-	Delay    time.Duration `json:"delay_ns,omitempty"`
-	Burst    *Burst        `json:"burst,omitempty"`
+	Group     string        `json:"group,omitempty"`
+	Peer      string        `json:"peer,omitempty"`      // of a private call
+	Broadcast *uint16       `json:"broadcast,omitempty"` // the call ID, if the call is a broadcast
+	CallType  string        `json:"call_type,omitempty"`
+	User      string        `json:"user,omitempty"`
+	Cause     string        `json:"cause,omitempty"`
+	Detail    string        `json:"detail,omitempty"`
+	Position  int           `json:"position,omitempty"`
+	Count     uint64        `json:"count,omitempty"`
+	Delay     time.Duration `json:"delay_ns,omitempty"`
+	Location  *geo.Position `json:"location,omitempty"`
+	Burst     *Burst        `json:"burst,omitempty"`
 
 	Message string `json:"message,omitempty"`
 	Octets  Octets `json:"octets,omitempty"` // before encryption
@@ -111,4 +135,16 @@ func (o Octets) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, o),
 func (o *Octets) UnmarshalText(text []byte) (err error) {
 	*o, err = hex.AppendDecode(nil, text)
 	return err
+}
+
+// Kinds lists every kind of event.
+func Kinds() []Kind {
+	return []Kind{
+		Started, Stopped, LinkUp, LinkDown, Warning, Dropped, ClockUntrusted, ClockTrusted, Selected, Pressed, Released,
+		CallIncoming, CallStarted, CallJoined, CallAccepted, CallMerged, CallMissed, CallTypeChanged, CallEnded, CallExpired,
+		CallRinging, CallRejected, CallRefused, CallUnanswered, NotPermitted, PeerLocated,
+		AlertRaised, AlertMoved, AlertCancelled, AlertLapsed, AlertAcknowledged, CancelAcknowledged,
+		FloorGranted, FloorDenied, FloorQueued, FloorWarning, FloorLost, FloorTaken, FloorIdle, SecondTalker,
+		TalkStarted, TalkEnded, ListenStarted, ListenEnded, Sent, Received, Transition,
+	}
 }

@@ -38,7 +38,12 @@ func Millis(d time.Duration) string { return fmt.Sprintf("%.1f ms", d.Seconds()*
 
 // String describes the event in one line, without its time or radio.
 func (e *Event) String() string {
-	if e.Group != "" {
+	switch {
+	case e.Peer != "":
+		return "private with " + Name(e.Peer) + ": " + e.describe()
+	case e.Broadcast != nil:
+		return "broadcast on " + Name(e.Group) + ": " + e.describe()
+	case e.Group != "":
 		return Name(e.Group) + ": " + e.describe()
 	}
 	return e.describe()
@@ -49,7 +54,25 @@ func (e *Event) describe() string {
 	if e.User != "" {
 		user = Name(e.User)
 	}
+	place := ""
+	if e.Location != nil {
+		place = " at " + e.Location.String()
+	}
 	switch e.Kind {
+	case AlertRaised:
+		return "EMERGENCY ALERT from " + user + place
+	case AlertMoved, PeerLocated:
+		return user + " is in emergency" + place
+	case AlertCancelled:
+		return user + " cancelled the alert"
+	case AlertLapsed:
+		return user + "'s alert is no longer heard"
+	case AlertAcknowledged:
+		return user + " acknowledged our alert"
+	case CancelAcknowledged:
+		return user + " acknowledged its cancellation"
+	case NotPermitted:
+		return e.CallType + " calls are not permitted: making an ordinary one"
 	case Dropped:
 		return fmt.Sprintf("dropped (%s, %d so far): %s", e.Cause, e.Count, Printable(e.Detail))
 	case Pressed:

@@ -1,8 +1,6 @@
 package gateway
 
 import (
-	"encoding/binary"
-	"errors"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
@@ -24,21 +22,14 @@ type burst struct {
 	played, concealed int
 }
 
-const rtpHeaderLength = 12
-
-var errNotRTP = errors.New("not an RTP packet")
-
-func (s *session) receiveSpeech(packet []byte) {
-	c := s.core
-	if len(packet) < rtpHeaderLength || packet[0]>>6 != 2 {
-		c.drop(DropMalformed, errNotRTP)
-		return
-	}
+func (s *session) receiveSpeech(p *packet) {
+	c, packet := s.core, p.clear
+	s.origin = p.origin
 	if packet[1]&0x7f != s.format.PayloadType {
 		c.drop(DropPayloadType, media.ErrPayloadType)
 		return
 	}
-	ssrc, marker := binary.BigEndian.Uint32(packet[8:]), packet[1]&0x80 != 0
+	ssrc, marker := p.ssrc, packet[1]&0x80 != 0
 	if !s.floor.Media(c.timerNow, ssrc, marker) {
 		return
 	}
@@ -59,13 +50,18 @@ func (s *session) receiveSpeech(packet []byte) {
 	c.speaker.offer(s, packet)
 }
 
-// name fills in a talker whose floor message we missed, if the key of the
-// packet in hand shows that it is the call's originator.
+// name fills in a talker whose floor message we missed, where only one user
+// can talk or the key of the packet in hand shows the call's originator.
 func (s *session) name(user string) string {
-	if user == "" && s.keys != nil && s.keys.MadeBy(s.call.Originator) {
+	switch {
+	case user != "":
+		return user
+	case s.call.Key.Kind == ptt.PrivateCall:
+		return s.call.Key.Target
+	case s.call.Key.Kind == ptt.BroadcastCall, s.keys != nil && s.keys.MadeBy(s.origin, s.call.Originator):
 		return s.call.Originator
 	}
-	return user
+	return ""
 }
 
 // setTalker notes who has the floor. The name can come after the first speech.

@@ -2,9 +2,11 @@ package gateway
 
 import (
 	"fmt"
+	"net/netip"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 )
@@ -19,13 +21,35 @@ func (h callHost) Send(to ptt.CallKey, m *monp.Message) {
 		h.drop(DropSendFailed, err)
 		return
 	}
-	address := h.groupByID(to.Target).signalling
-	h.send(address, radio.Signalling, ppppSignalling, octets)
+	var address netip.AddrPort
+	if to.Kind == ptt.PrivateCall {
+		address = netip.AddrPortFrom(h.leg(to.Target).address, monp.Port)
+	} else {
+		address = h.groupByID(to.Target).signalling
+	}
+	pppp := uint8(ppppSignalling)
+	if call, _ := h.client.Call(to); isEmergency(call.Type) || m.Type >= monp.GroupEmergencyAlert && m.Type <= monp.GroupEmergencyAlertCancelAck {
+		pppp = ppppUrgent
+	}
+	h.send(address, radio.Signalling, pppp, octets)
 	h.emitMessage(event.Sent, m.Type.String(), address, octets)
 }
 
+func isEmergency(t monp.CallType) bool {
+	return t == monp.EmergencyGroupCall || t == monp.EmergencyPrivateCall
+}
+
 func (h callHost) Offer(key ptt.CallKey) string {
-	text, err := h.describe(h.groupByID(key.Target))
+	var text string
+	var err error
+	switch g := h.groupByID(key.Target); key.Kind {
+	case ptt.GroupCall:
+		text, err = h.describe(g.call, h.ownFormat(), g.Queueing)
+	case ptt.BroadcastCall:
+		text, err = h.describe(g.broadcast, h.ownFormat(), false)
+	case ptt.PrivateCall:
+		text, err = h.offerPrivate(h.leg(key.Target))
+	}
 	if err != nil {
 		h.warn("sdp", err)
 	}
@@ -33,12 +57,27 @@ func (h callHost) Offer(key ptt.CallKey) string {
 }
 
 func (h callHost) Usable(key ptt.CallKey, text string) bool {
-	_, err := h.planMedia(h.groupByID(key.Target), text)
+	var err error
+	if key.Kind == ptt.PrivateCall {
+		err = h.planPrivate(h.leg(key.Target), text)
+	} else {
+		_, err = h.planGroup(h.groupByID(key.Target), text)
+	}
 	if err != nil {
 		h.drop(DropUnusableSDP, err)
 	}
 	return err == nil
 }
+
+func (h callHost) Answer(key ptt.CallKey, offer string) (string, monp.Reason, bool) {
+	answer, reason, err := h.answerPrivate(h.leg(key.Target), offer)
+	if err != nil {
+		h.warn("private call", err)
+	}
+	return answer, reason, err == nil
+}
+
+func (h callHost) Location() []byte { return h.position.Element() }
 
 func (h callHost) MediaUp(call ptt.Call) {
 	if err := h.openSession(call); err != nil {
@@ -50,6 +89,9 @@ func (h callHost) MediaDown(key ptt.CallKey) {
 	if s := h.session(key); s != nil {
 		h.closeSession(s)
 	}
+	if key.Kind == ptt.PrivateCall {
+		h.closeLeg(h.leg(key.Target))
+	}
 }
 
 func (h callHost) Transition(key ptt.CallKey, t *ptt.Transition) {
@@ -57,53 +99,62 @@ func (h callHost) Transition(key ptt.CallKey, t *ptt.Transition) {
 	h.emitTransition(key, t)
 }
 
+// noticeEvents are the notices that become an event of their own.
+var noticeEvents = map[ptt.NoticeKind]event.Kind{
+	ptt.IncomingCall: event.CallIncoming, ptt.AcceptedBy: event.CallAccepted, ptt.Merged: event.CallMerged,
+	ptt.MissedCall: event.CallMissed, ptt.TypeChanged: event.CallTypeChanged, ptt.CallExpired: event.CallExpired,
+	ptt.Ringing: event.CallRinging, ptt.Rejected: event.CallRejected, ptt.Refused: event.CallRefused,
+	ptt.NoAnswer: event.CallUnanswered, ptt.PeerLocated: event.PeerLocated,
+	ptt.AlertRaised: event.AlertRaised, ptt.AlertMoved: event.AlertMoved, ptt.AlertCancelled: event.AlertCancelled,
+	ptt.AlertLapsed: event.AlertLapsed, ptt.AlertAcknowledged: event.AlertAcknowledged, ptt.CancelAcknowledged: event.CancelAcknowledged,
+}
+
 func (h callHost) Notify(n ptt.Notice) {
-	e := callEvent("", n.Key)
-	e.User, e.CallType = n.User, n.Type.String()
+	e := callEvent(noticeEvents[n.Kind], n.Key)
+	e.User = n.User
+	if n.Type != 0 {
+		e.CallType = n.Type.String()
+	}
+	if len(n.Location) > 0 {
+		e.Location = geo.FromElement(n.Location)
+	}
 	switch n.Kind {
-	case ptt.IncomingCall:
-		e.Kind = event.CallIncoming
-	case ptt.AcceptedBy:
-		e.Kind = event.CallAccepted
-	case ptt.Merged:
-		e.Kind = event.CallMerged
-	case ptt.MissedCall:
-		e.Kind = event.CallMissed
 	case ptt.TypeChanged:
-		e.Kind = event.CallTypeChanged
 		if s := h.session(n.Key); s != nil {
 			s.call.Type = n.Type
 			s.floor.SetCallType(n.Type)
 		}
+	case ptt.Rejected, ptt.Refused:
+		e.Cause = n.Reason.String()
 	case ptt.ClockDisagrees:
 		h.warn("clock", fmt.Errorf("%s's call began at a time that our clock cannot explain: set both radios' clocks", event.Name(n.User)))
-		return
+	case ptt.TooManyCalls:
+		h.warn("calls", fmt.Errorf("not joining %s's call on %s: leave another call, or raise calls.max_group_calls", event.Name(n.User), n.Key.Target))
+	case ptt.NotPermitted:
+		e.Kind = event.NotPermitted
 	default:
-		return
 	}
-	h.emit(e)
+	if e.Kind != "" {
+		h.emit(e)
+	}
 }
 
 // callEvent starts an event about one call.
 func callEvent(kind event.Kind, key ptt.CallKey) *event.Event {
-	return &event.Event{Kind: kind, Group: key.Target}
+	if key.Kind == ptt.PrivateCall {
+		return &event.Event{Kind: kind, Peer: key.Target}
+	}
+	e := &event.Event{Kind: kind, Group: key.Target}
+	if key.Kind == ptt.BroadcastCall {
+		e.Broadcast = &key.ID
+	}
+	return e
 }
 
 func (c *Core) emitTransition(key ptt.CallKey, t *ptt.Transition) {
-	e := callEvent(event.Transition, key)
-	e.Machine, e.From, e.Trigger, e.To = t.Machine, t.From, t.Trigger, t.To
-	c.emit(e)
-}
-
-// call finds a call in any state but start-stop.
-func (c *Core) call(key ptt.CallKey) (ptt.Call, bool) {
-	for _, call := range c.client.Calls() {
-		if call.Key == key {
-			return call, true
-		}
+	if c.env.Emit != nil {
+		e := callEvent(event.Transition, key)
+		e.Machine, e.From, e.Trigger, e.To = t.Machine, t.From, t.Trigger, t.To
+		c.emit(e)
 	}
-	return ptt.Call{}, false
 }
-
-// settingUp reports whether a call that the user asked for may still come up.
-func settingUp(call ptt.Call) bool { return call.State == "S2" }

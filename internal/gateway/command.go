@@ -1,71 +1,170 @@
 package gateway
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
 )
 
-// Command is something that a user does to a radio.
+// Command is something that a user does to a radio. Groups and users go by
+// their ID or, where that is unique, their short name.
 type Command struct {
-	Action string `json:"-"`
-	// Group is a group's ID or, where that is unique, its short name.
-	// Empty means the selected group.
-	Group string `json:"group,omitempty"`
+	Action   string `json:"-"`
+	Group    string `json:"group,omitempty"`
+	User     string `json:"user,omitempty"`
+	Type     string `json:"type,omitempty"`
+	Manual   bool   `json:"manual,omitempty"`
+	Position string `json:"position,omitempty"`
+	Priority string `json:"priority,omitempty"`
 }
 
-// Action describes one kind of Command. The API's routes and ctl's commands
-// both come from this table.
+// Option is a field of Command, as the API, ctl and scenarios name it.
+type Option struct {
+	Name, Help string
+	// One of these gives the field.
+	Text func(*Command) *string
+	Flag func(*Command) *bool
+}
+
+var (
+	optGroup    = &Option{Name: "group", Help: "the `GROUP`, by ID or short name", Text: func(c *Command) *string { return &c.Group }}
+	optUser     = &Option{Name: "user", Help: "the `USER` of a private call, by ID or short name", Text: func(c *Command) *string { return &c.User }}
+	optType     = &Option{Name: "type", Help: "the call's `TYPE`: basic, imminent-peril, emergency or broadcast", Text: func(c *Command) *string { return &c.Type }}
+	optManual   = &Option{Name: "manual", Help: "ring, and wait for the callee's user to accept", Flag: func(c *Command) *bool { return &c.Manual }}
+	optPosition = &Option{Name: "position", Help: "latitude,longitude[,altitude] or none; put -- before a minus sign", Text: func(c *Command) *string { return &c.Position }}
+	optPriority = &Option{Name: "priority", Help: "a number from 0 to 255", Text: func(c *Command) *string { return &c.Priority }}
+)
+
+// Action describes one kind of Command. The API's routes, ctl's commands and
+// the actions of scenarios all come from this table.
 type Action struct {
 	Name, Help string
-	// Target says what the command may name, for help texts; empty if nothing.
-	Target string
-	run    func(*Core, *group) error
+	// Options are the fields that it takes. The first is ctl's argument.
+	Options []*Option
+	// Needed says that the first option must be given.
+	Needed bool
+	run    func(*Core, *request) error
 }
 
 // ErrBadCommand marks a command that no state of the radio would make right.
 var ErrBadCommand = errors.New("bad command")
 
-// Actions lists what a user can do.
-func Actions() []Action {
-	return []Action{
-		{"press", "Press PTT, starting a call if there is none", "[GROUP]", (*Core).press},
-		{"release", "Release PTT", "", func(c *Core, _ *group) error { c.mic.release(); return nil }},
-		{"select", "Choose the group that PTT talks on", "GROUP", (*Core).selectGroup},
-		{"call", "Start or join a call without talking", "[GROUP]", (*Core).startCall},
-		{"accept", "Accept a call that waits for an answer", "[GROUP]",
-			func(c *Core, g *group) error { return c.client.Accept(c.callTime(), g.callKey()) }},
-		{"reject", "Reject a call that waits for an answer", "[GROUP]",
-			func(c *Core, g *group) error { return c.client.Reject(c.callTime(), g.callKey()) }},
-		{"hangup", "Leave a call", "[GROUP]",
-			func(c *Core, g *group) error { return c.client.Release(c.callTime(), g.callKey()) }},
-		{"queue-position", "Ask for our place in the floor queue", "", (*Core).askPosition},
+var (
+	callOptions = []*Option{optGroup, optUser, optType}
+	allOptions  = []*Option{optGroup, optUser, optType, optManual, optPosition, optPriority}
+	actions     = []Action{
+		{"press", "Press PTT, starting a call if there is none", callOptions, false, (*Core).press},
+		{"release", "Release PTT", nil, false, func(c *Core, _ *request) error { c.mic.release(); return nil }},
+		{"select", "Choose the group that PTT talks on", callOptions[:1], true, (*Core).selectGroup},
+		{"call", "Start or join a group call without talking", []*Option{optGroup, optType}, false, (*Core).start},
+		{"broadcast", "Start a broadcast call, in which only this radio talks", callOptions[:1], false, (*Core).broadcast},
+		{"private", "Start a private call", []*Option{optUser, optType, optManual}, true, (*Core).start},
+		{"accept", "Accept a call that waits for an answer", callOptions, false, onCall((*Core).incoming, (*ptt.Client).Accept)},
+		{"reject", "Reject a call that waits for an answer", callOptions, false, onCall((*Core).incoming, (*ptt.Client).Reject)},
+		{"hangup", "Leave a call", callOptions, false, onCall((*Core).leaving, (*ptt.Client).Release)},
+		{"upgrade", "Make a call an emergency or imminent peril call", callOptions, false, (*Core).upgrade},
+		{"downgrade", "End a call's emergency or imminent peril", callOptions[:2], false, onCall((*Core).typed, (*ptt.Client).Downgrade)},
+		{"alert", "Raise an emergency alert", callOptions[:1], false, (*Core).raiseAlert},
+		{"cancel-alert", "Cancel our emergency alert, on all groups unless one is named", callOptions[:1], false, (*Core).cancelAlert},
+		{"queue-position", "Ask for our place in the floor queue", nil, false, (*Core).askPosition},
+		{"priority", "Set the floor priority of our presses", []*Option{optPriority}, true, (*Core).setPriority},
+		{"position", "Set the position that alerts carry", []*Option{optPosition}, true, (*Core).setPosition},
 	}
+)
+
+// Actions lists what a user can do.
+func Actions() []Action { return slices.Clone(actions) }
+
+// request is a Command with its values read.
+type request struct {
+	Command
+	group    *group // nil if none is named
+	peer     string
+	callType monp.CallType // 0 if none is named
+	position *geo.Position
+	priority uint8
+}
+
+func (o *Option) given(cmd *Command) bool {
+	return o.Flag != nil && *o.Flag(cmd) || o.Text != nil && *o.Text(cmd) != ""
+}
+
+var callTypes = map[string]monp.CallType{
+	"": 0, "basic": monp.BasicGroupCall, "broadcast": monp.BroadcastGroupCall, "emergency": monp.EmergencyGroupCall, "imminent peril": monp.ImminentPerilGroupCall,
+}
+
+// Check finds the faults of a command that do not depend on the radio.
+func (cmd Command) Check() error {
+	_, _, err := cmd.read()
+	return err
+}
+
+func (cmd Command) read() (*Action, *request, error) {
+	bad := func(format string, args ...string) (*Action, *request, error) {
+		return nil, nil, fmt.Errorf("%w: %s", ErrBadCommand, strings.Replace(format, "%s", strings.Join(args, ", "), 1))
+	}
+	i := slices.IndexFunc(actions, func(a Action) bool { return a.Name == cmd.Action })
+	if i < 0 {
+		return bad("there is no action %s", cmd.Action)
+	}
+	action, r := &actions[i], &request{Command: cmd}
+	for _, o := range allOptions {
+		if o.given(&cmd) && !slices.Contains(action.Options, o) {
+			return bad(cmd.Action+" takes no %s", o.Name)
+		}
+	}
+	var known bool
+	r.callType, known = callTypes[strings.NewReplacer("-", " ", "_", " ").Replace(strings.ToLower(cmd.Type))]
+	switch {
+	case action.Needed && !action.Options[0].given(&cmd):
+		return bad(cmd.Action+" needs a %s", action.Options[0].Name)
+	case cmd.Group != "" && cmd.User != "":
+		return bad("name a group or a user, not both")
+	case !known:
+		return bad("the type is basic, imminent-peril, emergency or broadcast, not %s", cmd.Type)
+	case cmd.User != "" && (r.callType == monp.BroadcastGroupCall || r.callType == monp.ImminentPerilGroupCall):
+		return bad("a private call is basic or emergency, not %s", cmd.Type)
+	}
+	var err error
+	if cmd.Position != "" && cmd.Position != "none" {
+		if r.position, err = geo.Parse(cmd.Position); err != nil {
+			return bad("%s", err.Error())
+		}
+	}
+	priority, err := strconv.ParseUint(cmp.Or(cmd.Priority, "0"), 10, 8)
+	if err != nil {
+		return bad("the priority is a whole number from 0 to 255, not %s", cmd.Priority)
+	}
+	r.priority = uint8(priority)
+	return action, r, nil
 }
 
 // Do carries out a command, or says why it cannot.
 func (c *Core) Do(now Time, cmd Command) error {
 	c.begin(now)
 	defer c.finish()
-	g, err := c.findGroup(cmd.Group)
+	action, r, err := cmd.read()
+	if err == nil && cmd.Group != "" {
+		r.group, err = c.findGroup(cmd.Group)
+	}
+	if err == nil && cmd.User != "" {
+		r.peer, err = c.findUser(cmd.User)
+	}
 	if err != nil {
 		return err
 	}
-	for _, action := range Actions() {
-		if action.Name == cmd.Action {
-			return action.run(c, g)
-		}
-	}
-	return fmt.Errorf("%w: there is no action %q", ErrBadCommand, cmd.Action)
+	return action.run(c, r)
 }
 
 func (c *Core) findGroup(name string) (*group, error) {
-	if name == "" {
-		return c.selected, nil
-	}
 	if g := c.groupByID(name); g != nil {
 		return g, nil
 	}
@@ -81,27 +180,4 @@ func (c *Core) findGroup(name string) (*group, error) {
 		return nil, fmt.Errorf("%w: %q does not name one group of this radio: use %s", ErrBadCommand, name, strings.Join(ids, " or "))
 	}
 	return found[0], nil
-}
-
-func (c *Core) press(g *group) error {
-	return c.mic.press(g.callKey(), func() error { return c.startCall(g) })
-}
-
-func (c *Core) startCall(g *group) error {
-	return c.client.StartCall(c.callTime(), g.ID, monp.BasicGroupCall)
-}
-
-// selectGroup leaves a press that is under way on the group where it began.
-func (c *Core) selectGroup(g *group) error {
-	c.selected = g
-	c.emit(&event.Event{Kind: event.Selected, Group: g.ID})
-	return nil
-}
-
-func (c *Core) askPosition(*group) error {
-	if !c.mic.queued() {
-		return errors.New("this radio is not queued for the floor")
-	}
-	c.mic.session.floor.AskPosition(c.timerNow)
-	return nil
 }

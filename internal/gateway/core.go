@@ -11,6 +11,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
@@ -33,7 +34,7 @@ type Network interface {
 // Env is the world around a Core. Nothing in it may block or call the core.
 type Env struct {
 	Network Network
-	// Emit receives every event, and may keep it.
+	// Emit receives every event, and may keep it. It may be nil.
 	Emit func(*event.Event)
 	// Speaker receives each frame when it is due. With none, speech is not decoded.
 	Speaker func(*media.Frame)
@@ -58,6 +59,12 @@ type Core struct {
 	groups   []*group
 	selected *group
 	sessions []*session
+	legs     []*leg
+	nextPair uint8 // of the ports for private calls
+	peers    peers
+	priority uint8
+	position *geo.Position
+	clock    clockWatch
 	mic      transmitter
 	speaker  speaker
 
@@ -76,17 +83,24 @@ func NewCore(settings *config.Settings, env Env) *Core {
 		settings: settings,
 		env:      env,
 		deadline: ptt.Never,
+		priority: settings.Floor.Priority,
+		position: settings.Position,
 		link:     radio.LinkState{Up: true},
 		drops:    map[DropCause]*dropCount{},
 		warnings: map[string]time.Duration{},
 	}
 	c.mic = newTransmitter(c)
 	c.speaker.core = c
-	calls := ptt.Config{Service: monp.MCPTT, User: settings.User, Timers: settings.Timers, Rand: env.Rand}
+	calls := ptt.Config{
+		Service: monp.MCPTT, User: settings.User, Timers: settings.Timers, Rand: env.Rand,
+		Organization: settings.Organization, Denied: settings.Denied,
+		MaxGroupCalls: settings.Calls.MaxGroupCalls, MaxPrivateCalls: settings.Calls.MaxPrivateCalls,
+		AskPrivate: settings.Calls.AskPrivate, HideReason: settings.Calls.HideReason,
+	}
 	for i := range settings.Groups {
 		g := &settings.Groups[i]
 		c.groups = append(c.groups, newGroup(g, c.protected()))
-		calls.Groups = append(calls.Groups, ptt.GroupConfig{ID: g.ID, UserAck: g.UserAck, ConfirmMode: g.ConfirmMode, Rejoin: g.Rejoin})
+		calls.Groups = append(calls.Groups, ptt.GroupConfig{ID: g.ID, UserAck: g.UserAck, ConfirmMode: g.ConfirmMode, Rejoin: g.Rejoin, Denied: g.Denied})
 	}
 	c.selected = c.groups[0]
 	c.client = ptt.NewClient(calls, callHost{c})
@@ -101,7 +115,7 @@ func (c *Core) Start(now Time) error {
 	defer c.finish()
 	ports := []netip.AddrPort{netip.AddrPortFrom(c.settings.Radio.Address, monp.Port)}
 	for _, g := range c.groups {
-		ports = append(ports, g.signalling, g.audio, g.floor)
+		ports = append(ports, g.signalling, g.call.audio, g.call.control, g.broadcast.audio, g.broadcast.control)
 	}
 	for _, port := range ports {
 		if err := c.env.Network.Listen(port); err != nil {
@@ -118,6 +132,12 @@ func (c *Core) Start(now Time) error {
 func (c *Core) Stop(now Time) {
 	c.begin(now)
 	c.mic.abort()
+	// Nobody but us can end these, and peers would wait minutes for them.
+	for _, call := range c.client.Calls() {
+		if call.Live() && (call.Key.Kind == ptt.PrivateCall || call.Key.Kind == ptt.BroadcastCall && call.Originating) {
+			_ = c.client.Release(c.callTime(), call.Key) // a live call can always be released
+		}
+	}
 	for len(c.sessions) > 0 {
 		c.closeSession(c.sessions[0])
 	}
@@ -151,6 +171,7 @@ const timerSlack = 5 * time.Millisecond
 // Advance runs every timer that is due.
 func (c *Core) Advance(now Time) {
 	c.now = now
+	c.watchClock()
 	for c.deadline <= now.Mono {
 		if now.Mono-c.deadline > timerSlack {
 			c.timerNow = now.Mono
@@ -176,8 +197,9 @@ func (c *Core) finish() {
 	for c.unsettled {
 		c.unsettled = false
 		for _, g := range c.groups {
-			c.replayEarly(g)
+			g.early.replay(c.timerNow, func(p *packet) bool { return c.deliver(g, p) })
 		}
+		c.settleLegs()
 		c.mic.settle()
 	}
 	c.deadline = min(c.client.Deadline(), c.mic.deadline())
@@ -186,16 +208,11 @@ func (c *Core) finish() {
 	}
 }
 
-// earliestTrusted is older than this software, so a clock before it was never set.
-var earliestTrusted = time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC)
-
-func (c *Core) callTime() ptt.Time {
-	return ptt.Time{Mono: c.timerNow, Unix: c.now.Wall.Unix(), Trusted: c.now.Wall.After(earliestTrusted)}
-}
-
 func (c *Core) emit(e *event.Event) {
-	e.Mono, e.Wall, e.Radio = c.now.Mono, c.now.Wall, c.settings.User
-	c.env.Emit(e)
+	if c.env.Emit != nil {
+		e.Mono, e.Wall, e.Radio = c.now.Mono, c.now.Wall, c.settings.User
+		c.env.Emit(e)
+	}
 }
 
 // send hands a datagram to the bearer. A failure counts as loss on the air.
@@ -205,8 +222,11 @@ func (c *Core) send(to netip.AddrPort, class radio.Class, pppp uint8, payload []
 	}
 }
 
-// ProSe per-packet priorities (TS 23.303): signalling goes before speech.
+// ProSe per-packet priorities (TS 23.303); the lowest goes first.
 const (
-	ppppSignalling = 1
-	ppppSpeech     = 4
+	ppppUrgent = 1 + iota // floor control, alerts and the signalling of emergency calls
+	ppppSignalling
+	ppppEmergencySpeech
+	ppppPerilSpeech
+	ppppSpeech
 )

@@ -12,43 +12,80 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/media"
 )
 
+// ports are the two UDP ports of a call's media.
+type ports struct{ audio, control netip.AddrPort }
+
+func portsAt(address netip.Addr, audio, control uint16) ports {
+	return ports{netip.AddrPortFrom(address, audio), netip.AddrPortFrom(address, control)}
+}
+
+func (pair ports) valid() bool { return pair.audio.IsValid() }
+
+// has reports whether a packet came to the port for its kind.
+func (pair *ports) has(p *packet) bool {
+	if p.floor != nil {
+		return p.to == pair.control
+	}
+	return p.to == pair.audio
+}
+
+func (c *Core) listen(pair ports) error {
+	if err := c.env.Network.Listen(pair.audio); err != nil {
+		return err
+	}
+	err := c.env.Network.Listen(pair.control)
+	if err != nil {
+		c.env.Network.Ignore(pair.audio)
+	}
+	return err
+}
+
+func (c *Core) ignore(pair ports) {
+	c.env.Network.Ignore(pair.audio)
+	c.env.Network.Ignore(pair.control)
+}
+
 // mediaPlan is what a call's SDP comes to for this radio.
 type mediaPlan struct {
-	audio, control netip.AddrPort
-	format         media.Format
-	queueing       bool
+	remote   ports
+	format   media.Format
+	queueing bool
 }
 
 // encodings are the rtpmap names of our codecs (RFC 4867, RFC 3551).
 var encodings = map[media.Codec]string{media.AMRWB: "AMR-WB", media.L16: "L16"}
 
-// describe writes the SDP of a call that we originate (TS 24.379 10.2.1).
-func (c *Core) describe(g *group) (string, error) {
+func (c *Core) ownFormat() media.Format {
 	audio := &c.settings.Audio
+	return media.Format{Codec: audio.Codec, PayloadType: audio.PayloadType, OctetAlign: audio.Codec == media.AMRWB && audio.OctetAlign, FramesPerPacket: audio.FramesPerPacket}
+}
+
+// describe writes our SDP (TS 24.379 10.2.1, 11.2.1).
+func (c *Core) describe(at ports, format media.Format, queueing bool) (string, error) {
 	session := sdp.Session{
 		Service: monp.MCPTT,
 		Origin:  c.settings.Radio.Address,
-		Address: g.Address,
+		Address: at.audio.Addr(),
 		Audio: sdp.Media{
-			Port:  g.AudioPort,
-			PTime: time.Duration(audio.FramesPerPacket) * media.FrameDuration,
+			Port:  at.audio.Port(),
+			PTime: time.Duration(format.FramesPerPacket) * media.FrameDuration,
 			Formats: []sdp.Format{{
-				PayloadType: audio.PayloadType,
-				Encoding:    encodings[audio.Codec],
+				PayloadType: format.PayloadType,
+				Encoding:    encodings[format.Codec],
 				ClockRate:   media.SampleRate,
 				Channels:    1,
-				OctetAlign:  audio.Codec == media.AMRWB && audio.OctetAlign,
+				OctetAlign:  format.OctetAlign,
 			}},
 		},
-		ControlPort: g.FloorPort,
-		Queueing:    g.Queueing,
+		ControlPort: at.control.Port(),
+		Queueing:    queueing,
 	}
 	return session.Marshal()
 }
 
 // planMedia reads a call's SDP. Anybody in range can write one, so it chooses
-// ports and format, but the address always comes from our own settings.
-func (c *Core) planMedia(g *group, text string) (mediaPlan, error) {
+// ports and format, but the address is always the group's or the peer's.
+func (c *Core) planMedia(address netip.Addr, text string) (mediaPlan, error) {
 	session, err := sdp.Parse(text)
 	if err != nil {
 		return mediaPlan{}, err
@@ -58,12 +95,7 @@ func (c *Core) planMedia(g *group, text string) (mediaPlan, error) {
 		return mediaPlan{}, fmt.Errorf("the call's speech and floor ports are %d and %d: they must differ, and be 1024 or more but not %d", audio, control, monp.Port)
 	}
 	format, err := c.chooseFormat(session.Audio)
-	return mediaPlan{
-		audio:    netip.AddrPortFrom(g.Address, audio),
-		control:  netip.AddrPortFrom(g.Address, control),
-		format:   format,
-		queueing: g.Queueing && session.Queueing,
-	}, err
+	return mediaPlan{portsAt(address, audio, control), format, session.Queueing}, err
 }
 
 func mediaPort(port uint16) bool { return port >= 1024 && port != monp.Port }

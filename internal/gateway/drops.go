@@ -23,6 +23,7 @@ const (
 	DropWrongPacking DropCause = "wrong_packing"
 	DropPayloadType  DropCause = "payload_type"
 	DropUnusableSDP  DropCause = "unusable_sdp"
+	DropWrongAddress DropCause = "wrong_address"
 	DropSendFailed   DropCause = "send_failed"
 )
 

@@ -18,7 +18,7 @@ func (h floorHost) SendFloor(m *floor.Message) {
 		return
 	}
 	if h.transmit(true, octets) {
-		h.core.emitMessage(event.Sent, m.Type.String(), h.control, octets)
+		h.core.emitMessage(event.Sent, m.Type.String(), h.remote.control, octets)
 	}
 }
 
@@ -44,6 +44,8 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 		e.Kind, e.Cause = event.FloorLost, "pre-empted"
 	case ptt.FloorTimeUp:
 		e.Kind, e.Cause = event.FloorLost, "talk limit"
+	case ptt.FloorYielded:
+		e.Kind, e.Cause = event.FloorLost, "second talker"
 	case ptt.FloorGaveUp:
 		e.Kind, e.Cause = event.FloorDenied, "no answer from the talker"
 	case ptt.FloorTalker:

@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
@@ -16,23 +15,20 @@ type group struct {
 	*config.Group
 	// The usual media ports stay open, so that a call's first packets are not
 	// lost while its announcement is being read.
-	signalling, audio, floor netip.AddrPort
+	signalling      netip.AddrPort
+	call, broadcast ports
 	// keys outlives calls, and so do its replay windows. Nil with clear media.
 	keys      *security.Receiver
-	early     []earlyPacket
+	early     earlyQueue
 	nextProbe time.Duration
-}
-
-// earlyPacket is media that arrived before the announcement of its call.
-type earlyPacket struct {
-	at       time.Duration
-	from, to netip.AddrPort
-	clear    []byte
+	// broadcaster is the last SSRC heard of a broadcast that we are not in.
+	broadcaster knownSSRC
+	// planned is the last SDP that was read, and plan what it came to.
+	planned string
+	plan    mediaPlan
 }
 
 const (
-	maxEarlyPackets = 32
-	maxEarlyAge     = 400 * time.Millisecond
 	// Media for this long without a call means that we missed the announcement.
 	missedAfter   = 100 * time.Millisecond
 	probeInterval = 2 * time.Second
@@ -42,8 +38,8 @@ func newGroup(settings *config.Group, protected bool) *group {
 	g := &group{
 		Group:      settings,
 		signalling: netip.AddrPortFrom(settings.Address, monp.Port),
-		audio:      netip.AddrPortFrom(settings.Address, settings.AudioPort),
-		floor:      netip.AddrPortFrom(settings.Address, settings.FloorPort),
+		call:       portsAt(settings.Address, settings.AudioPort, settings.FloorPort),
+		broadcast:  portsAt(settings.Address, settings.BroadcastAudioPort, settings.BroadcastFloorPort),
 	}
 	if protected {
 		g.keys = security.NewGroupReceiver(settings.Keys, security.MCPTT)
@@ -70,7 +66,7 @@ func (c *Core) probeAll() {
 
 // probe looks for a call in progress, whose next announcement may be 13 s away.
 func (c *Core) probe(g *group) {
-	if _, known := c.call(g.callKey()); known || !c.settings.Calls.ProbeAtStart {
+	if _, known := c.client.Call(g.callKey()); known || !c.settings.Calls.ProbeAtStart {
 		return
 	}
 	g.nextProbe = c.timerNow + probeInterval
@@ -80,28 +76,21 @@ func (c *Core) probe(g *group) {
 }
 
 // keepEarly holds a verified packet until its call is known.
-func (c *Core) keepEarly(g *group, from, to netip.AddrPort, clear []byte) {
-	c.expireEarly(g)
-	if len(g.early) == maxEarlyPackets {
-		g.early = slices.Delete(g.early, 0, 1)
-	}
-	g.early = append(g.early, earlyPacket{c.timerNow, from, to, slices.Clone(clear)})
-	if c.timerNow-g.early[0].at >= missedAfter && c.timerNow >= g.nextProbe {
+func (c *Core) keepEarly(g *group, p *packet) {
+	g.early.keep(c.timerNow, p)
+	if g.call.has(p) && c.timerNow-g.early[0].at >= missedAfter && c.timerNow >= g.nextProbe {
 		c.probe(g)
 	}
 }
 
-func (c *Core) expireEarly(g *group) {
-	g.early = slices.DeleteFunc(g.early, func(p earlyPacket) bool { return c.timerNow-p.at > maxEarlyAge })
-}
-
-func (c *Core) replayEarly(g *group) {
-	c.expireEarly(g)
-	g.early = slices.DeleteFunc(g.early, func(p earlyPacket) bool {
-		s := c.sessionAt(p.to)
-		if s != nil {
-			s.receive(p.from, p.to, p.clear)
+func (c *Core) planGroup(g *group, text string) (mediaPlan, error) {
+	if text != g.planned || text == "" {
+		plan, err := c.planMedia(g.Address, text)
+		if err != nil {
+			return plan, err
 		}
-		return s != nil
-	})
+		plan.queueing = plan.queueing && g.Queueing
+		g.planned, g.plan = text, plan
+	}
+	return g.plan, nil
 }

@@ -3,10 +3,10 @@ package gateway
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
+	"time"
 
-	"github.com/sidelink-gw/sidelink-gw/codec/floor"
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
@@ -16,19 +16,25 @@ import (
 
 // session is the media plane of one established call.
 type session struct {
-	core *Core
-	call ptt.Call
+	core  *Core
+	call  ptt.Call
+	group *group // nil in a private call
 	mediaPlan
+	local  ports // where we listen
 	floor  *ptt.Floor
 	stream security.Stream
 	// With clear media both are nil.
 	protect *security.Sender
 	keys    *security.Receiver
+	origin  security.Origin // of the packet in hand
 	// The codecs are made on first use: most radios in a group only listen.
 	sender   *media.Sender
 	receiver *media.Receiver
 	burst    burst
 	shown    talker // the last one reported
+	// Of another user's broadcast: its one SSRC, and when it was last announced.
+	source    knownSSRC
+	announced time.Duration
 }
 
 type talker struct {
@@ -45,41 +51,47 @@ func (c *Core) session(key ptt.CallKey) *session {
 	return nil
 }
 
-func (c *Core) sessionAt(port netip.AddrPort) *session {
-	for _, s := range c.sessions {
-		if s.audio == port || s.control == port {
-			return s
-		}
+// joinGroup prepares a session for the group's address and keys.
+func (s *session) joinGroup() (err error) {
+	c := s.core
+	g := c.groupByID(s.call.Key.Target)
+	if s.mediaPlan, err = c.planGroup(g, s.call.SDP); err != nil {
+		return err
 	}
-	return nil
+	s.group, s.local, s.keys = g, s.remote, g.keys
+	if !c.protected() {
+		return nil
+	}
+	if len(g.Keys) == 0 {
+		return fmt.Errorf("%s has no key: give it a key_file", g.ID)
+	}
+	s.protect, err = security.NewGroupSender(g.Keys[0], c.settings.User, security.MCPTT, s.stream)
+	return err
 }
 
 func (c *Core) openSession(call ptt.Call) error {
 	c.unsettled = true
-	g := c.groupByID(call.Key.Target)
-	plan, err := c.planMedia(g, call.SDP)
-	if err != nil {
+	s := &session{core: c, call: call, stream: c.env.NewStream(), announced: c.timerNow}
+	maxPriority := uint8(255)
+	if call.Key.Kind == ptt.PrivateCall {
+		l := c.leg(call.Key.Target)
+		s.mediaPlan, s.local = l.plan, l.local
+	} else if err := s.joinGroup(); err != nil {
 		return err
+	} else {
+		maxPriority = s.group.MaxPriority
 	}
-	s := &session{core: c, call: call, mediaPlan: plan, keys: g.keys, stream: c.env.NewStream()}
-	if c.protected() {
-		if len(g.Keys) == 0 {
-			return fmt.Errorf("%s has no key: give it a key_file", g.ID)
-		}
-		if s.protect, err = security.NewGroupSender(g.Keys[0], c.settings.User, security.MCPTT, s.stream); err != nil {
-			return err
-		}
-	}
-	if err := s.listen(); err != nil {
+	if err := c.listen(s.local); err != nil {
 		return err
 	}
 	s.floor = ptt.NewFloor(ptt.FloorConfig{
 		User:        c.settings.User,
 		SSRC:        s.stream.SSRC,
-		Priority:    c.settings.Floor.Priority,
-		MaxPriority: g.MaxPriority,
+		Priority:    c.priority,
+		MaxPriority: maxPriority,
 		CallType:    call.Type,
-		Queueing:    plan.queueing,
+		Queueing:    s.queueing,
+		Yield:       c.settings.Floor.Yield,
 		QueueSize:   c.settings.Floor.QueueSize,
 		Timers:      &c.settings.Timers,
 	}, floorHost{s})
@@ -95,25 +107,12 @@ func (c *Core) openSession(call ptt.Call) error {
 	return nil
 }
 
-func (s *session) listen() error {
-	network := s.core.env.Network
-	if err := network.Listen(s.audio); err != nil {
-		return err
-	}
-	err := network.Listen(s.control)
-	if err != nil {
-		network.Ignore(s.audio)
-	}
-	return err
-}
-
 func (c *Core) closeSession(s *session) {
 	c.unsettled = true
 	c.mic.detach(s)
 	s.floor.Stop(c.timerNow)
 	s.closeBurst()
-	c.env.Network.Ignore(s.audio)
-	c.env.Network.Ignore(s.control)
+	c.ignore(s.local)
 	if s.sender != nil {
 		s.sender.Close()
 	}
@@ -126,22 +125,17 @@ func (c *Core) closeSession(s *session) {
 
 func (s *session) event(kind event.Kind) *event.Event { return callEvent(kind, s.call.Key) }
 
-// receive takes a verified packet from one of the session's two ports.
-func (s *session) receive(from, to netip.AddrPort, clear []byte) {
-	if to == s.audio {
-		s.receiveSpeech(clear)
+func (s *session) receive(p *packet) {
+	if p.floor == nil {
+		s.receiveSpeech(p)
 		return
 	}
 	c := s.core
-	messages, err := floor.Parse(clear)
-	if err != nil {
-		c.drop(causeOf(err), err)
-	}
-	if len(messages) > 0 {
-		c.emitMessage(event.Received, messages[0].Type.String(), from, clear)
-	}
-	for i := range messages {
-		s.floor.Receive(c.timerNow, &messages[i])
+	c.emitMessage(event.Received, p.floor[0].Type.String(), p.from, p.clear)
+	s.origin = p.origin
+	for i := range p.floor {
+		s.learnFromFloor(p, &p.floor[i])
+		s.floor.Receive(c.timerNow, &p.floor[i])
 	}
 }
 
@@ -166,9 +160,19 @@ func (s *session) transmit(control bool, packet []byte) bool {
 		c.wire = packet
 	}
 	if control {
-		c.send(s.control, radio.Signalling, ppppSignalling, packet)
+		c.send(s.remote.control, radio.Signalling, ppppUrgent, packet)
 	} else {
-		c.send(s.audio, radio.Speech, ppppSpeech, packet)
+		c.send(s.remote.audio, radio.Speech, s.speechPPPP(), packet)
 	}
 	return true
+}
+
+func (s *session) speechPPPP() uint8 {
+	switch {
+	case isEmergency(s.call.Type):
+		return ppppEmergencySpeech
+	case s.call.Type == monp.ImminentPerilGroupCall:
+		return ppppPerilSpeech
+	}
+	return ppppSpeech
 }

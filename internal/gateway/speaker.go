@@ -3,7 +3,6 @@ package gateway
 import (
 	"time"
 
-	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
@@ -16,12 +15,15 @@ type speaker struct {
 	frame   media.Frame
 }
 
-// rank orders the calls that want the speaker. Among equals the first keeps it.
+// rank orders the calls that want the speaker: emergency, private, the selected
+// group. Among equals the first keeps it.
 func (p *speaker) rank(s *session) int {
 	switch {
-	case s.call.Type == monp.EmergencyGroupCall:
+	case isEmergency(s.call.Type):
+		return 3
+	case s.group == nil:
 		return 2
-	case s.call.Key.Target == p.core.selected.ID:
+	case s.group == p.core.selected:
 		return 1
 	}
 	return 0

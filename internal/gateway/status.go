@@ -1,18 +1,30 @@
 package gateway
 
-import "time"
+import (
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
+)
 
 // Status is a radio's state at one moment. Its JSON form is part of the API.
 type Status struct {
-	User     string               `json:"user"`
-	Uptime   time.Duration        `json:"uptime_ns"`
-	Link     LinkStatus           `json:"link"`
-	Security string               `json:"security"`
-	Pressed  bool                 `json:"pressed"`
-	Talking  bool                 `json:"talking"`
+	User     string        `json:"user"`
+	Uptime   time.Duration `json:"uptime_ns"`
+	Link     LinkStatus    `json:"link"`
+	Security string        `json:"security"`
+	Pressed  bool          `json:"pressed"`
+	Talking  bool          `json:"talking"`
+	// Target is the group or user that a press would talk to, or is talking to.
+	Target   string               `json:"target"`
 	Selected string               `json:"selected"`
 	Groups   []string             `json:"groups"`
 	Calls    []CallStatus         `json:"calls"`
+	Alerts   []AlertStatus        `json:"alerts"`
+	Peers    []PeerStatus         `json:"peers"`
+	Clock    ClockStatus          `json:"clock"`
+	Priority uint8                `json:"priority"`
+	Position *geo.Position        `json:"position,omitempty"`
 	Drops    map[DropCause]uint64 `json:"drops"`
 }
 
@@ -22,10 +34,26 @@ type LinkStatus struct {
 	Detail string `json:"detail,omitempty"`
 }
 
+// AlertStatus is a user in emergency, who may be our own.
+type AlertStatus struct {
+	Group        string        `json:"group"`
+	User         string        `json:"user"`
+	Organization string        `json:"organization,omitempty"`
+	Location     *geo.Position `json:"location,omitempty"`
+}
+
+// PeerStatus is a user whom a private call can reach.
+type PeerStatus struct {
+	User    string `json:"user"`
+	Address string `json:"address"`
+}
+
 // CallStatus describes one call, established or not.
 type CallStatus struct {
 	Group       string   `json:"group,omitempty"`
-	State       string   `json:"state"` // as TS 24.379 names it: S3
+	Peer        string   `json:"peer,omitempty"` // of a private call
+	Incoming    bool     `json:"incoming"`       // it waits for accept or reject
+	State       string   `json:"state"`          // as TS 24.379 names it: S3
 	Established bool     `json:"established"`
 	ID          uint16   `json:"call_id"`
 	Type        string   `json:"call_type,omitempty"`
@@ -48,13 +76,32 @@ func (c *Core) Status(now Time) Status {
 		Talking:  c.mic.sending,
 		Selected: c.selected.ID,
 		Calls:    []CallStatus{},
+		Alerts:   []AlertStatus{},
+		Peers:    []PeerStatus{},
+		Target:   c.typed(&request{}).Target,
+		Clock:    c.clock.ClockStatus,
+		Priority: c.priority,
+		Position: c.position,
 		Drops:    map[DropCause]uint64{},
 	}
 	for _, g := range c.groups {
 		status.Groups = append(status.Groups, g.ID)
 	}
+	if c.mic.button {
+		status.Target = c.mic.target.Target
+	}
+	for _, a := range c.client.Alerts() {
+		status.Alerts = append(status.Alerts, AlertStatus{a.Group, a.User, a.Organization, geo.FromElement(a.Location)})
+	}
+	for _, user := range c.knownUsers() {
+		address, _ := c.addressOf(user)
+		status.Peers = append(status.Peers, PeerStatus{user, address.String()})
+	}
 	for _, call := range c.client.Calls() {
-		cs := CallStatus{Group: call.Key.Target, State: call.State, Established: call.Established, ID: call.ID, Originator: call.Originator}
+		cs := CallStatus{Group: call.Key.Target, State: call.State, Established: call.Established, ID: call.ID, Originator: call.Originator, Incoming: call.Incoming}
+		if call.Key.Kind == ptt.PrivateCall {
+			cs.Group, cs.Peer = "", call.Key.Target
+		}
 		if call.Type != 0 {
 			cs.Type = call.Type.String()
 		}

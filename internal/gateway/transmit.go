@@ -110,6 +110,10 @@ func (t *transmitter) queued() bool {
 
 // attach tells a new session whether the user is waiting to talk on it.
 func (t *transmitter) attach(s *session) bool {
+	// The ID of a broadcast is drawn only as the press starts it.
+	if key := s.call.Key; t.session == nil && s.call.Originating && key.Kind == t.target.Kind && key.Target == t.target.Target {
+		t.target = key
+	}
 	if t.state == pressIdle || t.target != s.call.Key {
 		return false
 	}
@@ -137,7 +141,7 @@ func (t *transmitter) settle() {
 	switch {
 	case t.state == pressIdle:
 	case t.session == nil:
-		if call, ok := t.core.call(t.target); !ok || !settingUp(call) {
+		if call, ok := t.core.client.Call(t.target); !ok || !call.Connecting {
 			e := callEvent(event.FloorLost, t.target)
 			e.Cause = "no call"
 			t.core.emit(e)

@@ -3,7 +3,6 @@ package terminal
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -16,9 +15,9 @@ import (
 )
 
 // A terminal reports no key releases, so the space bar latches.
-const keyHelp = "space talk/stop  g next group  a accept  r reject  h hang up  q quit"
+const keyHelp = "space talk/stop  g next group  a accept  r reject  h hang up  ! alert  c cancel it  q quit"
 
-var keyActions = map[byte]string{'a': "accept", 'r': "reject", 'h': "hangup"}
+var keyActions = map[byte]string{'a': "accept", 'r': "reject", 'h': "hangup", '!': "alert", 'c': "cancel-alert"}
 
 // Interactive reports whether a person is at the keyboard. A background job
 // is not: it would be stopped, perhaps while keyed, for touching the terminal.
@@ -97,8 +96,6 @@ func (s *screen) obey(key byte) error {
 	}
 	cmd := gateway.Command{Action: keyActions[key]}
 	switch {
-	case key == 'g' && status.Pressed:
-		return errors.New("stop talking before you change the group")
 	case key == ' ' && status.Pressed:
 		cmd.Action = "release"
 	case key == ' ':
@@ -117,7 +114,10 @@ func (s *screen) draw() {
 	if err != nil {
 		return
 	}
-	state := fmt.Sprintf(" %s on %s: %s ", event.Name(status.User), event.Name(status.Selected), groupSummary(status, status.Selected))
+	state := fmt.Sprintf(" %s on %s: %s ", event.Name(status.User), event.Name(status.Target), summary(status, status.Target))
+	for _, a := range status.Alerts[:min(len(status.Alerts), 3)] {
+		state += "[ALERT " + event.Name(a.User) + "] "
+	}
 	if status.Pressed {
 		state += "[PTT] "
 	}

@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -24,23 +25,39 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 		if id == s.Selected {
 			mark = "*"
 		}
-		fmt.Fprintf(w, "%s %s: %s\n", mark, id, groupSummary(s, id))
+		fmt.Fprintf(w, "%s %s: %s\n", mark, id, summary(s, id))
+	}
+	for _, call := range s.Calls {
+		if call.Peer != "" && call.State != "P1" {
+			fmt.Fprintf(w, "  %s: %s\n", event.Printable(call.Peer), callSummary(s, call))
+		}
+	}
+	for _, a := range s.Alerts {
+		fmt.Fprintf(w, "  EMERGENCY ALERT on %s: %s %s\n", event.Name(a.Group), event.Printable(a.User), a.Location)
+	}
+	if !s.Clock.Trusted {
+		fmt.Fprintf(w, "  clock not trusted: %s\n", s.Clock.Detail)
 	}
 	for _, cause := range slices.Sorted(maps.Keys(s.Drops)) {
 		fmt.Fprintf(w, "  dropped, %s: %d\n", cause, s.Drops[cause])
 	}
 }
 
-func groupSummary(s gateway.Status, id string) string {
+// summary describes the calls of a group, or the call with a user.
+func summary(s gateway.Status, id string) string {
+	var parts []string
 	for _, call := range s.Calls {
-		if call.Group == id {
-			return callSummary(s, call)
+		if call.Group == id || call.Peer == id {
+			parts = append(parts, callSummary(s, call))
 		}
 	}
-	return "no call"
+	return cmp.Or(strings.Join(parts, "; "), "no call")
 }
 
 func callSummary(s gateway.Status, call gateway.CallStatus) string {
+	if call.Incoming && call.Peer != "" {
+		return "incoming private call: accept or reject"
+	}
 	if !call.Established {
 		return phases[call.State]
 	}
@@ -75,4 +92,10 @@ var phases = map[string]string{
 	"S5": "incoming call: accept or reject",
 	"S6": "out of the call",
 	"S7": "no call",
+	"B3": "incoming broadcast: accept or reject",
+	"B4": "ignoring a broadcast",
+	"P1": "no call",
+	"P2": "calling",
+	"P3": "hanging up",
+	"P5": "answering",
 }

@@ -1,0 +1,199 @@
+package gateway
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
+)
+
+func (c *Core) groupOf(r *request) *group { return cmp.Or(r.group, c.selected) }
+
+// newest finds the call that began last among those that match.
+func (c *Core) newest(match func(ptt.Call) bool) (ptt.CallKey, bool) {
+	for _, call := range slices.Backward(c.client.Calls()) {
+		if match(call) {
+			return call.Key, true
+		}
+	}
+	return ptt.CallKey{}, false
+}
+
+// typed is the private or group call that a command means. With none named it
+// follows the speaker's rule: emergency, then private, then the selected group.
+func (c *Core) typed(r *request) ptt.CallKey {
+	key := c.groupOf(r).callKey()
+	if r.peer != "" {
+		return privateKey(r.peer)
+	}
+	if r.group != nil || r.callType == monp.ImminentPerilGroupCall || r.callType == monp.BroadcastGroupCall {
+		return key
+	}
+	call, _ := c.client.Call(key)
+	urgent := call.Live() && isEmergency(call.Type) || c.client.InEmergency()
+	for _, emergency := range []bool{true, false} {
+		if private, ok := c.newest(func(call ptt.Call) bool {
+			return call.Key.Kind == ptt.PrivateCall && (call.Established || call.Connecting) && isEmergency(call.Type) == emergency
+		}); ok && (emergency || !urgent) {
+			return private
+		}
+	}
+	return key
+}
+
+// broadcastOn finds our own broadcast on a group, or one of somebody else's.
+func (c *Core) broadcastOn(group string, own bool) (ptt.CallKey, bool) {
+	return c.newest(func(call ptt.Call) bool {
+		return call.Key.Kind == ptt.BroadcastCall && call.Key.Target == group && call.Live() && call.Originating == own
+	})
+}
+
+func (c *Core) incoming(r *request) ptt.CallKey {
+	if key, ok := c.newest(func(call ptt.Call) bool {
+		return call.Incoming && (r.group == nil || call.Key.Target == r.group.ID) && (r.peer == "" || call.Key == privateKey(r.peer)) &&
+			(r.callType == 0 || (r.callType == monp.BroadcastGroupCall) == (call.Key.Kind == ptt.BroadcastCall))
+	}); ok {
+		return key
+	}
+	return c.typed(r)
+}
+
+// leaving prefers a broadcast to the group's call, unless another type is named.
+func (c *Core) leaving(r *request) ptt.CallKey {
+	key := c.typed(r)
+	if key.Kind == ptt.GroupCall && (r.callType == 0 || r.callType == monp.BroadcastGroupCall) {
+		for _, own := range []bool{true, false} {
+			if broadcast, ok := c.broadcastOn(key.Target, own); ok {
+				return broadcast
+			}
+		}
+		if r.callType != 0 {
+			key.Kind = ptt.BroadcastCall
+		}
+	}
+	if call, _ := c.client.Call(key); !call.Live() && r.group == nil && r.peer == "" {
+		if ringing := c.incoming(r); ringing.Kind == ptt.PrivateCall {
+			return ringing
+		}
+	}
+	return key
+}
+
+func onCall(find func(*Core, *request) ptt.CallKey, do func(*ptt.Client, ptt.Time, ptt.CallKey) error) func(*Core, *request) error {
+	return func(c *Core, r *request) error { return do(c.client, c.callTime(), find(c, r)) }
+}
+
+var errReceiveOnly = errors.New("only its originator may talk in a broadcast: wait for its end, hang up, or press for an emergency")
+
+func (c *Core) press(r *request) error {
+	key := c.typed(r)
+	call, _ := c.client.Call(key)
+	urgent := r.callType == monp.EmergencyGroupCall || r.callType == monp.ImminentPerilGroupCall
+	if key.Kind == ptt.GroupCall && !urgent {
+		if own, ok := c.broadcastOn(key.Target, true); ok && r.callType != monp.BasicGroupCall || r.callType == monp.BroadcastGroupCall {
+			own.Kind, own.Target = ptt.BroadcastCall, key.Target
+			return c.mic.press(own, func() error { return c.broadcast(r) })
+		}
+		theirs, _ := c.broadcastOn(key.Target, false)
+		emergency := c.client.InEmergency() || call.Live() && isEmergency(call.Type)
+		if s := c.session(theirs); s != nil && s.onAir() && !emergency {
+			return errReceiveOnly
+		}
+	}
+	if urgent && call.Established && !c.mic.button {
+		// Without the permission the press still goes ahead, in the call as it is.
+		if err := c.raise(key, r.callType); errors.Is(err, ptt.ErrNotPermitted) {
+			c.warn("permission", err)
+		}
+	}
+	return c.mic.press(key, func() error { return c.startCall(key, r) })
+}
+
+func (c *Core) start(r *request) error {
+	switch {
+	case r.peer != "":
+		return c.startCall(privateKey(r.peer), r)
+	case r.callType == monp.BroadcastGroupCall:
+		return c.broadcast(r)
+	}
+	return c.startCall(c.groupOf(r).callKey(), r)
+}
+
+func (c *Core) startCall(key ptt.CallKey, r *request) error {
+	if key.Kind == ptt.PrivateCall {
+		return c.startPrivate(key.Target, ptt.PrivateOptions{Manual: r.Manual, Emergency: isEmergency(r.callType)})
+	}
+	return c.client.StartCall(c.callTime(), key.Target, cmp.Or(r.callType, monp.BasicGroupCall))
+}
+
+func (c *Core) broadcast(r *request) error {
+	_, err := c.client.StartBroadcast(c.callTime(), c.groupOf(r).ID)
+	return err
+}
+
+func (c *Core) upgrade(r *request) error {
+	return c.raise(c.typed(r), cmp.Or(r.callType, monp.EmergencyGroupCall))
+}
+
+func (c *Core) raise(key ptt.CallKey, t monp.CallType) error {
+	if key.Kind == ptt.PrivateCall && isEmergency(t) {
+		t = monp.EmergencyPrivateCall
+	}
+	return c.client.Upgrade(c.callTime(), key, t)
+}
+
+func (c *Core) raiseAlert(r *request) error {
+	g := c.groupOf(r)
+	raised := c.alerting(g)
+	err := c.client.RaiseAlert(c.callTime(), g.ID)
+	if err == nil && !raised {
+		c.emit(&event.Event{Kind: event.AlertRaised, Group: g.ID, User: c.settings.User, Location: c.position})
+	}
+	return err
+}
+
+func (c *Core) alerting(g *group) bool {
+	return slices.ContainsFunc(c.client.Alerts(), func(a ptt.Alert) bool { return a.Group == g.ID && a.User == c.settings.User })
+}
+
+func (c *Core) cancelAlert(r *request) error {
+	err := errors.New("this radio has no alert to cancel")
+	for _, g := range c.groups {
+		if (r.group == nil || r.group == g) && c.alerting(g) {
+			err = c.client.CancelAlert(c.callTime(), g.ID)
+			c.emit(&event.Event{Kind: event.AlertCancelled, Group: g.ID, User: c.settings.User})
+		}
+	}
+	return err
+}
+
+// selectGroup leaves a press that is under way on the group where it began.
+func (c *Core) selectGroup(r *request) error {
+	c.selected = r.group
+	c.emit(&event.Event{Kind: event.Selected, Group: r.group.ID})
+	return nil
+}
+
+func (c *Core) askPosition(*request) error {
+	if !c.mic.queued() {
+		return errors.New("this radio is not queued for the floor")
+	}
+	c.mic.session.floor.AskPosition(c.timerNow)
+	return nil
+}
+
+func (c *Core) setPriority(r *request) error {
+	c.priority = r.priority
+	for _, s := range c.sessions {
+		s.floor.SetPriority(r.priority)
+	}
+	return nil
+}
+
+func (c *Core) setPosition(r *request) error {
+	c.position = r.position
+	return nil
+}
