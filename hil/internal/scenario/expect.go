@@ -1,0 +1,279 @@
+package scenario
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/sidelink-gw/sidelink-gw/codec"
+	"github.com/sidelink-gw/sidelink-gw/hil/internal/link"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/media"
+)
+
+// defaultWindow is how long an expectation waits unless it says otherwise.
+const defaultWindow = time.Second
+
+const anybody = "anybody"
+
+// expectationKeys are the keys that may go with each kind of expectation.
+var expectationKeys = map[string][]string{
+	"sends":      {"with", "after", "within", "times", "every", "as"},
+	"reports":    {"with", "after", "within"},
+	"state":      {"on", "after", "within"},
+	"hears":      {"for", "within"},
+	"sends_no":   {"with", "for"},
+	"reports_no": {"with", "for"},
+	"hears_no":   {"for"},
+	"silent":     {"except"},
+}
+
+var expectationVerbs = []string{"sends", "reports", "state", "hears", "sends_no", "reports_no", "hears_no", "silent"}
+
+type expectation struct {
+	verb string
+	// names are messages, events, states or a talker; for silent, the exceptions.
+	names                         []string
+	with                          []codec.Field
+	on, label                     string
+	times                         int
+	after, within, every, lasting span
+}
+
+func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
+	m := r.Mapping(body, append([]string{verb}, expectationKeys[verb]...)...)
+	e := &expectation{
+		verb: verb, times: r.Whole(m.Get("times"), 1, 10000, 1),
+		after: r.readSpan(m.Get("after")), within: r.readSpan(m.Get("within")), every: r.readSpan(m.Get("every")), lasting: r.readSpan(m.Get("for")),
+	}
+	value, sendable := m.Get(verb), append([]string{link.Speech}, messageNames...)
+	names := func(n *yaml.Node, what string, candidates []string) {
+		for _, item := range r.List(n) {
+			e.names = append(e.names, r.OneOf(item, what, candidates))
+		}
+	}
+	switch strings.TrimSuffix(verb, "_no") {
+	case "sends":
+		e.names = []string{r.OneOf(value, "message", sendable)}
+		if e.names[0] != "" {
+			e.with = r.readFields(m.Get("with"), strings.TrimPrefix(e.names[0], link.Speech))
+		}
+	case "reports":
+		var kinds []string
+		for _, kind := range event.Kinds() {
+			kinds = append(kinds, string(kind))
+		}
+		e.names, e.with = []string{r.OneOf(value, "event", kinds)}, r.readFields(m.Get("with"), "")
+	case "hears":
+		e.names = []string{r.OneOf(value, "radio", append(r.names(), anybody))}
+	case "silent":
+		e.lasting = r.readSpan(value)
+		names(m.Get("except"), "message", sendable)
+	case "state":
+		if names(value, "state", stateNames); len(e.names) == 0 {
+			r.Fail(body, "name a state, such as S3")
+		}
+	}
+	if n := m.Get("on"); n != nil {
+		e.on = r.OneOf(n, "call", slices.Concat(r.Groups, r.names(), []string{onBroadcast}))
+	}
+	if e.every != nil && e.times == 1 {
+		r.Fail(body, "`every` needs `times`")
+	}
+	e.label = r.readLabel(m.Get("as"))
+	return e
+}
+
+// window is the time in which something must happen.
+type window struct{ began, earliest, latest, tolerance time.Duration }
+
+func (w window) end() time.Duration { return w.began + w.latest + w.tolerance }
+
+func (w window) early(at time.Duration) bool {
+	return w.earliest > 0 && at < w.began+w.earliest-w.tolerance
+}
+
+func (w window) String() string {
+	switch w.earliest {
+	case 0:
+		return fmt.Sprint("within ", w.latest)
+	case w.latest:
+		return fmt.Sprint("after ", w.latest)
+	}
+	return fmt.Sprintf("after %v to %v", w.earliest, w.latest)
+}
+
+// window reads `after` alone as an exact time, and with `within` as the earliest.
+func (r *run) window(station int, began time.Duration, after, within span) window {
+	timers := r.bench.Timers(station)
+	w := window{began, after.on(timers), within.on(timers), r.bench.Tolerance()}
+	switch {
+	case within != nil:
+	case after != nil:
+		w.latest = w.earliest
+	default:
+		w.latest = defaultWindow
+	}
+	return w
+}
+
+// check waits for an expectation on one station, and returns when it was met.
+func (r *run) check(e *expectation, station int, began time.Duration) (at time.Duration, err error) {
+	w := r.window(station, began, e.after, e.within)
+	switch e.verb {
+	case "state":
+		return r.checkState(e, station, w)
+	case "hears":
+		return r.checkHeard(e, station, w)
+	case "sends", "reports":
+		for n := 1; n <= e.times && err == nil; n++ {
+			at, err = r.checkEvent(e, station, w, n)
+			w = r.window(station, at, e.every, nil)
+		}
+		return at, err
+	}
+	return r.checkAbsence(e, station, began)
+}
+
+// sent names what an event shows a station to send, or returns "".
+func sent(e *event.Event) string {
+	switch {
+	case e == nil:
+	case e.Kind == event.Sent:
+		return e.Message
+	case e.Kind == event.TalkStarted:
+		return link.Speech
+	}
+	return ""
+}
+
+// concerns reports whether an observation is of the kind that e names, whatever its fields.
+func (r *run) concerns(e *expectation, o Observation) bool {
+	switch strings.TrimSuffix(e.verb, "_no") {
+	case "sends":
+		return sent(o.Event) == e.names[0]
+	case "silent":
+		return sent(o.Event) != "" && !slices.Contains(e.names, sent(o.Event))
+	case "hears":
+		return o.Event == nil && (e.names[0] == anybody || e.names[0] == r.Stations[o.Voice].Name)
+	}
+	return o.Event != nil && string(o.Event.Kind) == e.names[0]
+}
+
+func (r *run) cursor(e *expectation, station int) *int {
+	switch c := &r.cursors[station]; strings.TrimSuffix(e.verb, "_no") {
+	case "reports":
+		return &c.events
+	case "hears":
+		return &c.speech
+	default:
+		return &c.messages
+	}
+}
+
+// next waits for the station's next observation that meets e, and returns its
+// index or -1. If one of that kind had other fields, nearly says which.
+func (r *run) next(e *expectation, station, from int, end time.Duration) (i int, nearly string, err error) {
+	want := r.resolve(e.with)
+	i = from
+	found, err := r.until(end, func() bool {
+		for ; i < len(r.log); i++ {
+			o := r.log[i]
+			if o.Station != station || o.At > end || !r.concerns(e, o) {
+				continue
+			}
+			if len(want) == 0 {
+				return true
+			}
+			fault := mismatch(fieldsOf(o.Event), want)
+			if fault == "" {
+				return true
+			}
+			nearly = cmp.Or(nearly, fmt.Sprintf("in the one at %s, %s", seconds(o.At), fault))
+		}
+		return false
+	})
+	if !found {
+		i = -1
+	}
+	return i, nearly, err
+}
+
+func seconds(d time.Duration) string { return fmt.Sprintf("%.3f s", d.Seconds()) }
+
+func (r *run) describe(e *expectation, station int) string {
+	text := r.Stations[station].Name + " to " + strings.TrimSuffix(strings.TrimSuffix(e.verb, "_no"), "s") + " " + strings.Join(e.names, ", ")
+	if strings.HasSuffix(e.verb, "_no") {
+		text = strings.Replace(text, " to ", " not to ", 1)
+	}
+	for i, f := range r.resolve(e.with) {
+		text += map[bool]string{true: " with ", false: ", "}[i == 0] + f.Name + " " + f.Value
+	}
+	return text
+}
+
+func (r *run) checkEvent(e *expectation, station int, w window, n int) (time.Duration, error) {
+	cursor := r.cursor(e, station)
+	i, nearly, err := r.next(e, station, *cursor, w.end())
+	expected := r.describe(e, station) + " " + w.String()
+	if e.times > 1 {
+		expected += fmt.Sprintf(" (%d of %d)", n, e.times)
+	}
+	switch {
+	case err != nil:
+		return 0, err
+	case i < 0:
+		return 0, &failure{expected, cmp.Or(nearly, "there was none")}
+	case w.early(r.log[i].At):
+		return 0, &failure{expected, fmt.Sprint("it came after ", r.log[i].At-w.began)}
+	}
+	*cursor = i + 1
+	if e.label != "" {
+		r.labelled[e.label] = fieldsOf(r.log[i].Event)
+	}
+	return r.log[i].At, nil
+}
+
+func (r *run) checkHeard(e *expectation, station int, w window) (at time.Duration, err error) {
+	const usual = 200 * time.Millisecond
+	need, cursor := cmp.Or(e.lasting.on(r.bench.Timers(station)), usual), r.cursor(e, station)
+	if e.within == nil {
+		w.latest += need
+	}
+	for heard := time.Duration(0); heard < need; heard += media.FrameDuration {
+		i, _, err := r.next(e, station, *cursor, w.end())
+		if err != nil {
+			return 0, err
+		}
+		if i < 0 {
+			return 0, &failure{fmt.Sprintf("%s for %v %s", r.describe(e, station), need, w), fmt.Sprint("it heard ", heard)}
+		}
+		*cursor, at = i+1, r.log[i].At
+	}
+	return at, nil
+}
+
+func (r *run) checkAbsence(e *expectation, station int, began time.Duration) (time.Duration, error) {
+	length := r.window(station, began, nil, e.lasting).latest
+	expected := fmt.Sprintf("%s for %v", r.describe(e, station), length)
+	if e.verb == "silent" {
+		expected = fmt.Sprintf("%s to be silent for %v", r.Stations[station].Name, length)
+	}
+	i, _, err := r.next(e, station, *r.cursor(e, station), began+length)
+	forbidsSpeech := r.concerns(e, Observation{Event: &event.Event{Kind: event.TalkStarted}}) && e.verb != "reports_no"
+	switch {
+	case err != nil:
+		return 0, err
+	case i >= 0 && e.verb == "silent":
+		return 0, &failure{expected, fmt.Sprintf("it sent %s at %s", sent(r.log[i].Event), seconds(r.log[i].At))}
+	case i >= 0:
+		return 0, &failure{expected, "it did at " + seconds(r.log[i].At)}
+	case forbidsSpeech && r.states.talkedAfter(station, began+r.bench.Tolerance()):
+		return 0, &failure{expected, "it went on sending speech"}
+	}
+	return began + length, nil
+}

@@ -1,0 +1,86 @@
+package sim
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/wav"
+	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/capture"
+)
+
+// output writes a run's files. Unlike a live radio it may wait for the disk.
+type output struct {
+	Options
+	events  *json.Encoder
+	closers []func() error
+	err     error
+}
+
+func (w *world) record(options Options) (*output, error) {
+	o := &output{Options: options}
+	if o.Out == "" {
+		return o, nil
+	}
+	if err := os.MkdirAll(o.Out, 0o755); err != nil {
+		return nil, err
+	}
+	events, packets := o.create("events.jsonl"), o.create("capture.pcapng")
+	if o.err != nil {
+		return nil, o.close()
+	}
+	o.events = json.NewEncoder(events)
+	writer, err := capture.NewWriter(packets)
+	if err != nil {
+		return nil, errors.Join(err, o.close())
+	}
+	o.closers = append(o.closers, writer.Flush)
+	w.tap = func(at time.Time, d radio.Datagram) { o.note(writer.Write(at, d)) }
+	return o, nil
+}
+
+func (o *output) note(err error) { o.err = cmp.Or(o.err, err) }
+
+func (o *output) create(name string) *bufio.Writer {
+	file, err := os.Create(filepath.Join(o.Out, name))
+	if o.note(err); err != nil {
+		return nil
+	}
+	w := bufio.NewWriter(file)
+	o.closers = append(o.closers, file.Close, w.Flush)
+	return w
+}
+
+func (o *output) event(e *event.Event) {
+	if o.Watch != nil {
+		o.Watch(e)
+	}
+	if o.events != nil {
+		o.note(o.events.Encode(e))
+	}
+}
+
+func (o *output) speaker(name string) func(*media.Frame) {
+	if o.Out != "" {
+		w, err := wav.Create(filepath.Join(o.Out, name+".wav"))
+		if o.note(err); err == nil {
+			o.closers = append(o.closers, w.Close)
+			return func(f *media.Frame) { o.note(w.Write(f[:])) }
+		}
+	}
+	return func(*media.Frame) {}
+}
+
+func (o *output) close() error {
+	for i := len(o.closers) - 1; i >= 0; i-- {
+		o.note(o.closers[i]())
+	}
+	return o.err
+}

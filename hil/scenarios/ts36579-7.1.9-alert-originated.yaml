@@ -1,0 +1,19 @@
+title: Emergency alert with retransmission and cancel, client originated
+based_on: TS 36.579-2 7.1.9
+radios:
+  ue: {organization: Fire Brigade, position: "48.2085,16.3731"}
+testers: [ss]
+steps:
+  - ue: alert
+  - ue: {sends: GROUP EMERGENCY ALERT, with: {group: fire, originator: ue, organization: Fire Brigade, location: "geo:48.2085,16.3731"}}
+  - ue: {state: E2}
+  - ss: {send: GROUP EMERGENCY ALERT ACK}
+  - ue: {reports: alert_acknowledged, with: {user: ss}}
+  # An acknowledgement does not stop the repeats.
+  - ue: {sends: GROUP EMERGENCY ALERT, after: TFE2, times: 2, every: TFE2}
+  - ue: cancel-alert
+  - ue: {sends: GROUP EMERGENCY ALERT CANCEL, with: {originator: ue, sender: ue}}
+  - ue: {state: E1}
+  - ss: {send: GROUP EMERGENCY ALERT CANCEL ACK}
+  - ue: {reports: alert_cancel_acknowledged, with: {user: ss}}
+  - ue: {silent: 1.2*TFE2}
