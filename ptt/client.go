@@ -1,10 +1,12 @@
 package ptt
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
@@ -47,7 +49,7 @@ type Config struct {
 	Timers  Timers
 	Rand    *rand.Rand // draws call IDs and timer jitter; nil seeds one at random
 
-	Organization string // named in our alerts
+	Organization string // named in our alerts; empty for the domain of User
 	Denied       Permission
 	// The most calls at once, being set up or ringing included; 0 for no limit.
 	// Broadcasts count as group calls. An emergency group call is never kept out.
@@ -98,6 +100,10 @@ type Client struct {
 func NewClient(cfg Config, host Host) *Client {
 	if cfg.Rand == nil {
 		cfg.Rand = rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))
+	}
+	if cfg.Organization == "" {
+		// The element is mandatory and may not be empty (TS 24.379 15.1.16).
+		cfg.Organization = cmp.Or(cfg.User[strings.LastIndex(cfg.User, "@")+1:], cfg.User)
 	}
 	c := &Client{cfg: cfg, host: host, machines: map[CallKey]callMachine{}}
 	for _, group := range cfg.Groups {

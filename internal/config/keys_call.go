@@ -15,7 +15,7 @@ import (
 func (s *Settings) callKeys() []key {
 	c := &s.Calls
 	return []key{
-		{"organization", text(&s.Organization, shortText), "The name of the user's organization, sent in emergency alerts"},
+		{"organization", text(&s.Organization, shortText), "The name of the user's organization, sent in emergency alerts. Default: the domain of the user's ID"},
 		{"position", field(&s.Position, parsePosition, (*geo.Position).String), "Latitude, longitude and optionally altitude in metres, sent in emergency alerts: `48.2085,16.3731,170`"},
 		{"peers", field(&s.Peers, parsePeers, showPeers).table(), "Addresses for private calls, as lines of `sip:bob@example.org: 127.0.0.12`. Other users' are learned from their traffic"},
 		{"floor.priority", whole(&s.Floor.Priority, 0, 255), "Floor priority of a press, 0 to 255; a higher one pre-empts the talker"},
