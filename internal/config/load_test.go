@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/voice"
+	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/security"
@@ -74,17 +75,22 @@ func TestFirstFormat(t *testing.T) {
 	file := folder(t, read(t, "testdata/format-1.yaml"))
 	in := func(name string) string { return filepath.Join(filepath.Dir(file), name) }
 	want := Default()
-	want.User = "sip:bob@example.org"
+	const inGroups = ptt.MayEmergency | ptt.MayImminentPeril | ptt.MayCancel | ptt.MayBroadcast | ptt.MayAlert
+	want.User, want.Organization, want.Position = "sip:bob@example.org", "Fire Brigade", &geo.Position{Latitude: 48.2, Longitude: 16.3}
+	want.Peers = map[string]netip.Addr{"sip:Alice@example.org": netip.MustParseAddr("fd00::11")}
+	want.Denied = inGroups | ptt.MayPrivate | ptt.MayPrivateEmergency
 	want.Radio = Radio{Type: "multicast", Address: netip.MustParseAddr("fd00::12"), Interface: "eth0"}
 	want.Groups = []Group{{
 		ID: "sip:fire@example.org", Address: netip.MustParseAddr("ff15::1"), KeyFile: in("fire.key"), Keys: []security.GroupKey{testKey},
 		AudioPort: 50000, FloorPort: 50002, UserAck: true, ConfirmMode: true, MaxPriority: 100,
+		BroadcastAudioPort: 50004, BroadcastFloorPort: 50006, Denied: inGroups,
 	}}
 	want.Audio = Audio{
 		Input: in("speech.wav"), Output: in("heard.wav"), Codec: media.L16, Mode: 8, DTX: true, FramesPerPacket: 2,
 		PayloadType: 101, SilenceLevel: -45.5, MinDelay: 30 * time.Millisecond, MaxDelay: time.Second,
 	}
-	want.Floor, want.Calls, want.API = Floor{Priority: 7, QueueSize: 4}, Calls{DecimalIEI: true}, API{}
+	want.Floor, want.API = Floor{Priority: 7, QueueSize: 4}, API{}
+	want.Calls = Calls{DecimalIEI: true, MaxGroupCalls: 2, MaxPrivateCalls: 3, AskPrivate: true, HideReason: true, PrivatePort: 51000}
 	want.Capture, want.StateDir = in("air.pcapng"), in("kept")
 	must(t, want.Timers.Set(ptt.TFG1, 200*time.Millisecond))
 	must(t, want.Timers.Set(ptt.T201, 60*time.Millisecond))

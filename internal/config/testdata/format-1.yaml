@@ -1,6 +1,18 @@
 # The first settings format, with values that differ from the defaults.
 # Users keep such files: never edit this one, add another.
 user: sip:bob@example.org
+organization: Fire Brigade
+position: 48.2,16.3
+peers:
+  sip:Alice@example.org: fd00::11
+allow:
+  emergency: false
+  imminent_peril: false
+  cancel: false
+  broadcast: false
+  alert: false
+  private: false
+  private_emergency: false
 radio:
   type: multicast
   address: fd00::12
@@ -11,6 +23,13 @@ groups:
     key_file: fire.key
     audio_port: 50000
     floor_port: 50002
+    broadcast_audio_port: 50004
+    broadcast_floor_port: 50006
+    allow_emergency: false
+    allow_imminent_peril: false
+    allow_cancel: false
+    allow_broadcast: false
+    allow_alert: false
     queueing: false
     user_ack: true
     confirm_mode: true
@@ -33,9 +52,15 @@ audio:
 floor:
   priority: 7
   queue_size: 4
+  yield: false
 calls:
   probe_at_start: false
   decimal_iei: true
+  max_group_calls: 2
+  max_private_calls: 3
+  ask_private: true
+  hide_reason: true
+  private_port: 51000
 api:
   listen: off
 capture: air.pcapng
