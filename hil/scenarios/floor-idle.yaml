@@ -1,0 +1,24 @@
+title: Each sign of a talker ends the silence, and T203 restores it
+radios: [ue]
+testers: [ss, other]
+steps:
+  - ss: {send: GROUP CALL ANNOUNCEMENT}
+  - ue: {state: silence}
+  # In a group call nobody answers a request for an idle floor.
+  - other: {send: Floor Request}
+  - ue: {silent: 200ms, except: GROUP CALL ANNOUNCEMENT}
+  - ss: {send: Floor Taken}
+  - ue: {reports: floor_taken, with: {user: ss}}
+  - ue: {state: has no permission}
+  - ue: {state: silence, after: T203}
+
+  - ss: {send: Floor Granted, to: other}
+  - ue: {reports: floor_taken, with: {user: other}}
+  - ue: {state: has no permission}
+  - other: {send: Floor Release}
+  - ue: {state: silence}
+
+  - ss: {speak: 300ms}
+  - ue: {reports: floor_taken, with: {user: ss}}
+  - ue: {state: has no permission}
+  - ue: {hears: ss}

@@ -1,0 +1,20 @@
+title: A rival request, a Floor Taken or a grant to another restarts the count of requests
+radios:
+  ue: {floor: {priority: 5}}
+testers: [ss, other]
+steps:
+  - ss: {send: GROUP CALL ANNOUNCEMENT}
+  - ue: {state: silence}
+  - ue: press
+  - ue: {sends: Floor Request, times: 3, every: T201}
+  - other: {send: Floor Request, with: {priority: 6}}
+  - ue: {sends: Floor Request, after: T201, times: 2, every: T201}
+  - ss: {send: Floor Taken}
+  - ue: {reports: floor_taken, with: {user: ss}}
+  - ue: {sends: Floor Request, after: T201, times: 2, every: T201}
+  - ss: {send: Floor Granted, to: other}
+  - ue: {reports: floor_taken, with: {user: other}}
+  - ue: {sends: Floor Request, after: T201, times: 2, every: T201}
+  # A lower priority changes nothing.
+  - ss: {send: Floor Request, with: {priority: 4}}
+  - ue: {sends: Floor Taken, after: T201}
