@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -127,6 +128,11 @@ func (r *run) take(s step) error {
 		r.forget()
 		return err
 	}
+	if s.order != nil {
+		if err := r.awaitArrival(s.stations[0]); err != nil {
+			return err
+		}
+	}
 	r.forget()
 	r.moment = r.bench.Now()
 	if s.order == nil || s.order.Message == "" {
@@ -137,6 +143,28 @@ func (r *run) take(s step) error {
 	}
 	for _, station := range s.stations {
 		if err := r.act(s, station); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// awaitArrival lets the messages that were just expected reach a tester, whose
+// answer takes its fields from them. One that is lost costs the bench's tolerance.
+func (r *run) awaitArrival(tester int) error {
+	for station, c := range r.cursors {
+		if c.messages == 0 || r.Stations[station].Tester {
+			continue
+		}
+		last := r.log[c.messages-1]
+		if last.Station != station || last.Event == nil || last.Event.Kind != event.Sent {
+			continue
+		}
+		if _, err := r.until(last.At+r.bench.Tolerance(), func() bool {
+			return slices.ContainsFunc(r.log[c.messages:], func(o Observation) bool {
+				return o.Station == tester && o.Event != nil && slices.Equal(o.Event.Octets, last.Event.Octets)
+			})
+		}); err != nil {
 			return err
 		}
 	}
