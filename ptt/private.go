@@ -169,6 +169,7 @@ func (p *privateCall) receive(m *monp.Message) {
 		p.receiveNewSetup()
 	case !same:
 	case event == privateGotSetup:
+		p.fire(event)
 		if p.state == privateP4 && m.CallType == monp.EmergencyPrivateCall {
 			p.reply, p.refusal, p.usable = p.client.host.Answer(p.key, m.SDP)
 			p.fireType(event)
@@ -246,6 +247,10 @@ func (p *privateCall) hasAccepted() bool      { return !p.ringing }
 func (p *privateCall) isEmergency() bool      { return p.callType == monp.EmergencyPrivateCall }
 func (p *privateCall) upgrading() bool        { return p.timer(TFP1).running }
 func (p *privateCall) replacesCall() bool     { return p.previous == nil || *p.previous != p.msg.CallID }
+
+func (p *privateCall) upgradesAccepted() bool {
+	return p.hasAccepted() && !p.isEmergency() && p.msg.CallType == monp.EmergencyPrivateCall
+}
 
 func (p *privateCall) mustAsk() bool {
 	return p.msg.Commencement == monp.Manual || p.client.cfg.AskPrivate

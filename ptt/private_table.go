@@ -115,6 +115,9 @@ func privateRows() []row[*privateCall, privateState, privateEvent] {
 		{in{p5}, privateTFP4, "CFP4 at its limit", nil, p.unanswered, p1},
 		{in{p5}, privateGotAcceptAck, "accepted", p.hasAccepted, p.establish, p4},
 		{in{p5}, privateGotMedia, "accepted", p.hasAccepted, p.establish, p4},
+		// Ours: an upgrade shows that our answer arrived. Were it ignored, the
+		// caller would take our next repeat as the upgrade's acceptance.
+		{in{p5}, privateGotSetup, "upgrade, accepted", p.upgradesAccepted, p.establish, p4},
 		// Ours: calling back answers, and hanging up refuses.
 		{in{p5}, privateStart, "ringing", p.isRinging, p.answer, p5},
 		{in{p5}, privateRelease, "ringing", p.isRinging, p.decline, p1},
