@@ -1,0 +1,12 @@
+title: Two users who hang up at once acknowledge each other
+settings: {security: {media: none}}
+radios: [alice, bob]
+link: {delay: 10ms}
+steps:
+  - alice: {do: private, user: bob}
+  - alice, bob: {state: P4}
+  - alice, bob: hangup
+  - alice, bob: {sends: PRIVATE CALL RELEASE ACK, within: 0.5*TFP3}
+  - alice, bob: {state: P1, within: 0.5*TFP3}
+  - alice, bob: {silent: 1.1*TFP7}
+  - alice, bob: {state: P0}
