@@ -5,6 +5,8 @@ link: {delay: 10ms}
 steps:
   - alice: {do: private, user: bob}
   - alice, bob: {state: P4}
+  # The other's RELEASE is enough to end the wait.
+  - link: {lose: PRIVATE CALL RELEASE ACK}
   - alice, bob: hangup
   - alice, bob: {sends: PRIVATE CALL RELEASE ACK, within: 0.5*TFP3}
   - alice, bob: {state: P1, within: 0.5*TFP3}

@@ -25,3 +25,20 @@ steps:
   - ss: {send: PRIVATE CALL RELEASE, with: {call_id: 1}}
   - ue: {silent: 1s}
   - ue: {state: P4}
+
+  # Nor does its set-up request disturb a release, or the ringing of the next call.
+  - ue: hangup
+  - ss: {send: PRIVATE CALL SETUP REQUEST, with: {call_id: 1}}
+  - ue: {sends_no: PRIVATE CALL ACCEPT, for: 4*TFP3}
+  - ss: {send: PRIVATE CALL SETUP REQUEST, with: {call_id: 3, commencement: manual}}
+  - ue: {sends: PRIVATE CALL RINGING}
+  - ss: {send: PRIVATE CALL SETUP REQUEST, with: {call_id: 2}}
+  - ue: {silent: 1s}
+
+  # After TFP7 an ID is forgotten, and free for any later call.
+  - ue: reject
+  - ue: {state: P0, after: TFP7}
+  - ss: {send: PRIVATE CALL SETUP REQUEST, with: {call_id: 4, commencement: manual}}
+  - ue: {sends: PRIVATE CALL RINGING}
+  - ss: {send: PRIVATE CALL SETUP REQUEST, with: {call_id: 3}}
+  - ue: {sends: PRIVATE CALL ACCEPT, with: {call_id: 3}}
