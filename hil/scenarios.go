@@ -2,6 +2,7 @@ package hil
 
 import (
 	"embed"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -19,17 +20,25 @@ import (
 var builtIn embed.FS
 
 // ListScenarios prints the name and title of each scenario that Simulate would run.
-func ListScenarios(paths []string, w io.Writer) error {
+func ListScenarios(paths []string, options SimOptions, w io.Writer) error {
 	scenarios, err := findScenarios(paths)
-	for _, s := range scenarios {
-		fmt.Fprintf(w, "%-44s %s\n", s.Name, s.Title)
+	for i := 0; i < len(scenarios) && err == nil; i++ {
+		if s := scenarios[i]; options.JSON {
+			err = json.NewEncoder(w).Encode(struct {
+				Scenario string `json:"scenario"`
+				Title    string `json:"title,omitempty"`
+				BasedOn  string `json:"based_on,omitempty"`
+			}{s.Name, s.Title, s.BasedOn})
+		} else {
+			_, err = fmt.Fprintf(w, "%-44s %s\n", s.Name, s.Title)
+		}
 	}
 	return err
 }
 
 // ShowScenario prints the file of a built-in scenario, to start one's own from.
 func ShowScenario(name string, w io.Writer) error {
-	text, err := builtIn.ReadFile("scenarios/" + name + ".yaml")
+	text, err := builtIn.ReadFile("scenarios/" + strings.TrimSuffix(name, ".yaml") + ".yaml")
 	if err != nil {
 		return fmt.Errorf("no built-in scenario is called %q; `sim --list` names them", name)
 	}
@@ -61,7 +70,7 @@ func findScenarios(paths []string) (all []*scenario.Scenario, err error) {
 func scenariosAt(p string) (all []*scenario.Scenario, err error) {
 	info, statErr := os.Stat(p)
 	if statErr != nil {
-		if all, err = builtInScenarios(p); len(all) == 0 {
+		if all, err = builtInScenarios(p); len(all) == 0 && err == nil {
 			err = fmt.Errorf("%w, and no built-in scenario has that name; `sim --list` names them", statErr)
 		}
 		return all, err

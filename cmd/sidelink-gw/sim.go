@@ -53,7 +53,7 @@ exit status is 0 only if all pass.`,
 		case lossErr != nil || percent != 0 && !strings.HasSuffix(*loss, "%"):
 			return usageError{fmt.Errorf("--loss %q: write a percentage such as 10%%", *loss)}
 		case *list:
-			err = hil.ListScenarios(args, out)
+			err = hil.ListScenarios(args, options, out)
 		case *show != "":
 			err = hil.ShowScenario(*show, out)
 		case flags.Changed("radios"):

@@ -11,7 +11,7 @@ steps:
   - ue: {state: start-stop, within: T230}
   - ss: {send: Floor Granted}
   - ue: {sends: Floor Release}
-  - ue: {state: start-stop}
+  - ue: {state: start-stop, within: 0ms}
   - ss: {send: Floor Taken}
   - ue: {state: has no permission}
   - ss: {send: Floor Granted}

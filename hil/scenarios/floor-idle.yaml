@@ -10,6 +10,10 @@ steps:
   - ss: {send: Floor Taken}
   - ue: {reports: floor_taken, with: {user: ss}}
   - ue: {state: has no permission}
+  # A talker that has gone quiet may be replaced.
+  - wait: 1s
+  - other: {send: Floor Taken}
+  - ue: {reports: floor_taken, with: {user: other}}
   - ue: {state: silence, after: T203}
 
   - ss: {send: Floor Granted, to: other}
@@ -18,7 +22,8 @@ steps:
   - other: {send: Floor Release}
   - ue: {state: silence}
 
-  - ss: {speak: 300ms}
+  # One packet of speech is enough.
+  - ss: {speak: 20ms}
   - ue: {reports: floor_taken, with: {user: ss}}
   - ue: {state: has no permission}
-  - ue: {hears: ss}
+  - ue: {state: silence, after: T203}

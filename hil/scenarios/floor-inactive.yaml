@@ -18,7 +18,8 @@ steps:
   - other: {send: Floor Release}
   - ue: {state: start-stop, after: T230}
 
-  - other: {speak: 300ms}
+  - other: {speak: 20ms}
   - ue: {reports: floor_taken, with: {user: other}}
   - ue: {state: has no permission}
+  - other: {speak: 300ms}
   - ue: {hears: other}

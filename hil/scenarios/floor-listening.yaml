@@ -19,6 +19,7 @@ steps:
 
   - other: {send: Floor Granted, to: ss}
   - ue: {reports: floor_taken, with: {user: ss}}
+  - ue: {state: has no permission}
   - ss: {speak: 1s}
   - ue: {hears: ss}
   # The old talker's word no longer counts.

@@ -35,3 +35,14 @@ func FuzzFromElement(f *testing.F) {
 		}
 	})
 }
+
+func TestParse(t *testing.T) {
+	for text, want := range map[string]string{
+		" 48.2085 , 16.3731 ": "48.2085,16.3731", "-90,180,-10.04": "-90,180,-10", "10,100,0": "10,100,0", "0.123456789,0": "0.1234568,0",
+		"": "", "48.2": "", "90.1,0": "", "0,-180.1": "", "0,0,Inf": "", "48N,16E": "", "48,2085,16,3731": "",
+	} {
+		if p, err := Parse(text); p.String() != want || (err != nil) != (want == "") {
+			t.Errorf("read %q as %q, %v; want %q", text, p, err, want)
+		}
+	}
+}

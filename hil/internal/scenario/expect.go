@@ -60,14 +60,14 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 	case "sends":
 		e.names = []string{r.OneOf(value, "message", sendable)}
 		if e.names[0] != "" {
-			e.with = r.readFields(m.Get("with"), strings.TrimPrefix(e.names[0], link.Speech))
+			e.with = r.readFields(m.Get("with"), strings.TrimPrefix(e.names[0], link.Speech), expected)
 		}
 	case "reports":
 		var kinds []string
 		for _, kind := range event.Kinds() {
 			kinds = append(kinds, string(kind))
 		}
-		e.names, e.with = []string{r.OneOf(value, "event", kinds)}, r.readFields(m.Get("with"), "")
+		e.names, e.with = []string{r.OneOf(value, "event", kinds)}, r.readFields(m.Get("with"), "", expected)
 	case "hears":
 		e.names = []string{r.OneOf(value, "radio", append(r.names(), anybody))}
 	case "silent":
@@ -77,6 +77,11 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 		if names(value, "state", stateNames); len(e.names) == 0 {
 			r.Fail(body, "name a state, such as S3")
 		}
+		for i, name := range e.names {
+			if j := slices.IndexFunc(e.names, func(other string) bool { return machineOf[other] == machineOf[name] }); j < i && name != "" {
+				r.Fail(value, "%s and %s are states of one machine, and all in a list must hold at once; keep one", e.names[j], name)
+			}
+		}
 	}
 	if n := m.Get("on"); n != nil {
 		e.on = r.OneOf(n, "call", slices.Concat(r.Groups, r.names(), []string{onBroadcast}))
@@ -84,7 +89,9 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 	if e.every != nil && e.times == 1 {
 		r.Fail(body, "`every` needs `times`")
 	}
-	e.label = r.readLabel(m.Get("as"))
+	if n := m.Get("as"); n != nil {
+		e.label = r.readLabel(n, e.names[0])
+	}
 	return e
 }
 
@@ -124,6 +131,7 @@ func (r *run) window(station int, began time.Duration, after, within span) windo
 // check waits for an expectation on one station, and returns when it was met.
 func (r *run) check(e *expectation, station int, began time.Duration) (at time.Duration, err error) {
 	w := r.window(station, began, e.after, e.within)
+	r.moment = began
 	switch e.verb {
 	case "state":
 		return r.checkState(e, station, w)
@@ -131,6 +139,7 @@ func (r *run) check(e *expectation, station int, began time.Duration) (at time.D
 		return r.checkHeard(e, station, w)
 	case "sends", "reports":
 		for n := 1; n <= e.times && err == nil; n++ {
+			r.moment = w.began // a failure counts from the repeat before it
 			at, err = r.checkEvent(e, station, w, n)
 			w = r.window(station, at, e.every, nil)
 		}
@@ -211,7 +220,7 @@ func (r *run) describe(e *expectation, station int) string {
 		text = strings.Replace(text, " to ", " not to ", 1)
 	}
 	for i, f := range r.resolve(e.with) {
-		text += map[bool]string{true: " with ", false: ", "}[i == 0] + f.Name + " " + f.Value
+		text += map[bool]string{true: " with ", false: ", "}[i == 0] + f.Name + " " + readable(f)
 	}
 	return text
 }
@@ -265,13 +274,17 @@ func (r *run) checkAbsence(e *expectation, station int, began time.Duration) (ti
 	}
 	i, _, err := r.next(e, station, *r.cursor(e, station), began+length)
 	forbidsSpeech := r.concerns(e, Observation{Event: &event.Event{Kind: event.TalkStarted}}) && e.verb != "reports_no"
+	var before string
+	if i >= 0 && r.log[i].At < began {
+		before = "; that is since the last action or wait, and no earlier step expected it"
+	}
 	switch {
 	case err != nil:
 		return 0, err
 	case i >= 0 && e.verb == "silent":
-		return 0, &failure{expected, fmt.Sprintf("it sent %s at %s", sent(r.log[i].Event), seconds(r.log[i].At))}
+		return 0, &failure{expected, fmt.Sprintf("it sent %s at %s", sent(r.log[i].Event), seconds(r.log[i].At)) + before}
 	case i >= 0:
-		return 0, &failure{expected, "it did at " + seconds(r.log[i].At)}
+		return 0, &failure{expected, "it did at " + seconds(r.log[i].At) + before}
 	case forbidsSpeech && r.states.talkedAfter(station, began+r.bench.Tolerance()):
 		return 0, &failure{expected, "it went on sending speech"}
 	}

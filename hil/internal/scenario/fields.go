@@ -14,6 +14,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec"
 	"github.com/sidelink-gw/sidelink-gw/codec/floor"
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/hil/internal/link"
 	"github.com/sidelink-gw/sidelink-gw/internal/dissect"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/yamlfile"
@@ -40,27 +41,42 @@ var messageNames = func() (names []string) {
 // eventFields are the fields of an event that a scenario may name.
 var eventFields = []string{"group", "peer", "call_type", "user", "cause", "detail", "position", "count", "location"}
 
-// blank returns a way to try values on an empty message, and that message's fields.
-func blank(message string) (set func(name, value string) error, fields []string) {
+// identityFields hold a user or a group.
+var identityFields = []string{"group", "peer", "user", "originator", "sender", "last_changer", "caller", "callee", "user_id", "queued_user_id", "granted_party"}
+
+// draft is a message to try values on.
+type draft interface {
+	Set(name, value string) error
+	Fields() []codec.Field
+}
+
+// blank returns an empty message and its fields, or for an event only the fields.
+func blank(message string) (m draft, fields []string) {
+	if message == "" {
+		return nil, eventFields
+	}
 	if t, ok := monp.ParseType(message); ok {
-		return (&monp.Message{Type: t}).Set, t.FieldNames()
+		return &monp.Message{Type: t}, t.FieldNames()
 	}
 	t, _ := floor.ParseType(message)
 	fields = t.FieldNames()
 	if t == floor.Taken {
 		fields = append(fields, "priority") // of a talker's claim
 	}
-	return (&floor.Message{Type: t}).Set, fields
+	return &floor.Message{Type: t}, fields
 }
 
 var relativeTime = regexp.MustCompile(`^(now|(now)?[+-]\d+)$`)
 
+// purpose says whether fields are for a tester to send or for a radio to match.
+type purpose bool
+
+const ordered, expected purpose = false, true
+
 // readFields reads the `with` of a message, or of an event if message is empty.
-func (r *reader) readFields(n *yaml.Node, message string) (fields []codec.Field) {
-	set, names := func(string, string) error { return nil }, eventFields
-	if message != "" {
-		set, names = blank(message)
-	}
+// It refuses a value that nothing could match, which would make sends_no pass unseen.
+func (r *reader) readFields(n *yaml.Node, message string, use purpose) (fields []codec.Field) {
+	trial, names := blank(message)
 	for _, e := range r.Mapping(n) {
 		var items []string
 		for _, item := range r.List(e.Value) {
@@ -73,12 +89,33 @@ func (r *reader) readFields(n *yaml.Node, message string) (fields []codec.Field)
 		label, refers := strings.CutPrefix(f.Value, "$")
 		switch {
 		case f.Name == "":
-		case refers && !slices.Contains(r.labels, label):
-			r.Fail(e.Value, "no earlier step has `as: %s`", label)
-		case refers, f.Value == anyValue, f.Value == noValue, strings.HasSuffix(f.Name, "_time") && relativeTime.MatchString(f.Value):
-		default:
-			if err := set(f.Name, f.Value); err != nil {
+		case refers:
+			source, known := r.labels[label]
+			if _, has := blank(source); !known {
+				r.Fail(e.Value, "no earlier step has `as: %s`", label)
+			} else if source != "" && !slices.Contains(has, f.Name) {
+				r.Fail(e.Value, "$%s is a %s, which has no field %s", label, source, f.Name)
+			}
+		case f.Value == anyValue, f.Value == noValue:
+			if use == ordered {
+				r.Fail(e.Value, "%s is only for expectations; give the tester a value to send", f.Value)
+			}
+		case strings.HasSuffix(f.Name, "_time") && relativeTime.MatchString(f.Value):
+			if use == expected {
+				r.Fail(e.Value, "only a tester's message takes a relative time; write the seconds, any or a $label")
+			}
+		case slices.Contains(identityFields, f.Name) && use == expected:
+			// A full ID may be anybody's.
+			if !strings.ContainsAny(f.Value, ":@") && !slices.Contains(r.strangers, f.Value) {
+				r.OneOf(e.Value, "radio or group", slices.Concat(r.names(), r.Groups))
+			}
+		case trial != nil:
+			if err := trial.Set(f.Name, f.Value); err != nil {
 				r.Fail(e.Value, "%v", err)
+			} else if slices.Contains(identityFields, f.Name) {
+				r.strangers = append(r.strangers, f.Value)
+			} else if usual, ok := valueOf(trial.Fields(), f.Name); ok && use == expected {
+				f.Value = usual // as decode spells it: 0x10 is 16, and a list has one order
 			}
 		}
 		fields = append(fields, f)
@@ -86,11 +123,17 @@ func (r *reader) readFields(n *yaml.Node, message string) (fields []codec.Field)
 	return fields
 }
 
-func (r *reader) readLabel(n *yaml.Node) string {
-	if n != nil {
-		r.labels = append(r.labels, r.Text(n))
-	}
+func (r *reader) readLabel(n *yaml.Node, message string) string {
+	r.labels[r.Text(n)] = strings.TrimPrefix(message, link.Speech)
 	return r.Text(n)
+}
+
+// readable is a field's value for a person: a location that is a geo URI as its text.
+func readable(f codec.Field) string {
+	if text, err := hex.DecodeString(f.Value); f.Name == "location" && err == nil && bytes.HasPrefix(text, []byte("geo:")) {
+		return event.Printable(string(text))
+	}
+	return event.Printable(f.Value)
 }
 
 // fieldsOf lists the values of a message that was sent, or else of the event itself.
@@ -155,12 +198,13 @@ func mismatch(got, want []codec.Field) string {
 		value, present := valueOf(got, w.Name)
 		switch {
 		case w.Value == noValue && !present, w.Value == anyValue && present:
+		case w.Value == "false" && !present: // a floor message lists only the flags that are set
 		case !present:
 			return w.Name + " is absent"
 		case yamlfile.Same(value, w.Value):
 		case (w.Name == "detail" || w.Name == "sdp") && strings.Contains(value, w.Value):
 		default:
-			return w.Name + " is " + event.Printable(value)
+			return w.Name + " is " + readable(codec.Field{Name: w.Name, Value: value})
 		}
 	}
 	return ""

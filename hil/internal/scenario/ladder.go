@@ -27,15 +27,16 @@ type Rung struct {
 	Message string
 	Fields  []codec.Field
 	octets  []byte
+	seq     int // its place in the log; an action's is that of the first thing it caused
 }
 
 func (r *run) ladder() Ladder {
 	const recent = 64 // messages among which a reception looks for its sending
 	var rungs []Rung
-	for _, o := range r.log {
+	for seq, o := range r.log {
 		switch {
 		case sent(o.Event) != "":
-			rungs = append(rungs, Rung{At: o.At, From: o.Station, Message: sent(o.Event), octets: o.Event.Octets})
+			rungs = append(rungs, Rung{At: o.At, From: o.Station, Message: sent(o.Event), octets: o.Event.Octets, seq: seq})
 			if o.Event.Kind == event.Sent {
 				rungs[len(rungs)-1].Fields = fieldsOf(o.Event)
 			}
@@ -49,15 +50,20 @@ func (r *run) ladder() Ladder {
 		}
 	}
 	rungs = slices.Concat(r.notes, rungs)
-	slices.SortStableFunc(rungs, func(a, b Rung) int { return cmp.Compare(a.At, b.At) })
+	slices.SortStableFunc(rungs, func(a, b Rung) int { return cmp.Or(cmp.Compare(a.At, b.At), a.seq-b.seq) })
 	return Ladder{r.names(), rungs}
 }
 
-// Around keeps the rungs nearest to a time.
+// Around keeps the rungs nearest to a time and the last, which are where a run failed.
 func (l Ladder) Around(at time.Duration) Ladder {
 	const before, after = 12, 10
 	i, _ := slices.BinarySearchFunc(l.Rungs, at, func(r Rung, at time.Duration) int { return cmp.Compare(r.At, at) })
-	return Ladder{l.Stations, l.Rungs[max(i-before, 0):min(i+after, len(l.Rungs))]}
+	first, gap, last := max(i-before, 0), i+after, len(l.Rungs)-after
+	if last-gap < 2 {
+		return Ladder{l.Stations, l.Rungs[first:]}
+	}
+	note := Rung{At: l.Rungs[gap].At, From: -1, Message: fmt.Sprintf("%d lines left out; --ladder prints all", last-gap)}
+	return Ladder{l.Stations, slices.Concat(l.Rungs[first:gap], []Rung{note}, l.Rungs[last:])}
 }
 
 // dull fields would only widen the ladder; the capture has them.
@@ -71,6 +77,8 @@ func (r Rung) Summary() string {
 		case slices.Contains(dull, f.Name), f.Kind == codec.Flag && f.Value == "false":
 		case f.Kind == codec.Flag:
 			parts = append(parts, f.Name)
+		case f.Name == "location":
+			parts = append(parts, f.Name+"="+readable(f))
 		default:
 			parts = append(parts, f.Name+"="+event.Name(f.Value))
 		}
@@ -80,6 +88,10 @@ func (r Rung) Summary() string {
 
 // Print draws the ladder: o sends, and an arrowhead receives.
 func (l Ladder) Print(w io.Writer) {
+	if len(l.Rungs) == 0 {
+		fmt.Fprintln(w, "  (nothing was done or sent)")
+		return
+	}
 	width := 2 + len(slices.MaxFunc(l.Stations, func(a, b string) int { return len(a) - len(b) }))
 	var head strings.Builder
 	for _, name := range l.Stations {
@@ -105,7 +117,7 @@ func (l Ladder) Print(w io.Writer) {
 
 // Print writes the verdict for a person, and for a fault the ladder around it.
 func (r *Result) Print(w io.Writer) {
-	fmt.Fprintf(w, "%-7s %-44s %9s  %s\n", r.Outcome, r.Scenario, seconds(r.Duration), r.Title)
+	fmt.Fprintln(w, strings.TrimSpace(fmt.Sprintf("%-7s %-44s %9s  %s", r.Outcome, r.Scenario, seconds(r.Duration), r.Title)))
 	f := r.Fault
 	if f == nil {
 		return

@@ -63,9 +63,8 @@ func (s *Scenario) Run(ctx context.Context, bench Bench) Result {
 	var err error
 	for _, step := range s.steps {
 		result.Steps++
-		began := r.moment
 		if err = r.take(step); err != nil {
-			result.Fault = &Fault{File: s.Path, Line: step.line, Step: step.text, Got: err.Error(), At: began}
+			result.Fault = &Fault{File: s.Path, Line: step.line, Step: step.text, Got: err.Error(), At: r.moment}
 			if f, ok := errors.AsType[*failure](err); ok {
 				result.Fault.Expected, result.Fault.Got = f.expected, f.got
 			}
@@ -136,7 +135,7 @@ func (r *run) take(s step) error {
 	r.forget()
 	r.moment = r.bench.Now()
 	if s.order == nil || s.order.Message == "" {
-		r.notes = append(r.notes, Rung{At: r.moment, From: -1, Message: s.text})
+		r.notes = append(r.notes, Rung{At: r.moment, From: -1, Message: s.text, seq: len(r.log)})
 	}
 	if s.link != nil {
 		return r.bench.ChangeLink(*s.link)

@@ -72,8 +72,9 @@ func Parse(path, text string) (*Scenario, error) {
 type reader struct {
 	yamlfile.File
 	*Scenario
-	conditions link.Conditions // as the steps so far leave them
-	labels     []string
+	conditions link.Conditions   // as the steps so far leave them
+	labels     map[string]string // the message that each stands for
+	strangers  []string          // users and groups that only a tester's messages name
 }
 
 var (
@@ -85,6 +86,7 @@ var (
 
 func read(path string, root *yaml.Node) (*Scenario, error) {
 	r := &reader{File: yamlfile.File{Name: path}, Scenario: &Scenario{Name: baseName.ReplaceAllString(path, ""), Path: path}}
+	r.labels = map[string]string{}
 	top := r.Mapping(root, "version", "title", "based_on", "groups", "settings", "radios", "testers", "known_peers", "link", "steps")
 	if n := top.Get("version"); r.Whole(n, 1, 1<<20, 1) > formatVersion {
 		r.Fail(n, "this release reads scenarios up to version %d; upgrade sidelink-gw", formatVersion)

@@ -67,5 +67,8 @@ func (r *reader) readSpan(n *yaml.Node) (s span) {
 		}
 		s = append(s, t)
 	}
+	if !slices.ContainsFunc(s, func(t term) bool { return t.factor >= 0 }) {
+		r.Fail(n, "a duration cannot be negative")
+	}
 	return s
 }

@@ -58,9 +58,12 @@ const (
 var verbs = slices.Concat([]string{"do", "send", "octets", "speak", "clock", "drift"}, expectationVerbs)
 
 func (r *reader) readStep(n *yaml.Node) {
-	m := r.Mapping(n)
+	var m yamlfile.Mapping
+	if n.Kind == yaml.MappingNode {
+		m = r.Mapping(n)
+	}
 	if len(m) != 1 {
-		r.Fail(n, "a step is one line such as `- alice: press`; put its details in braces, or indent them further")
+		r.Fail(n, "a step is one line such as `- alice: press`, with a space after the colon; put its details in braces, or indent them further")
 		return
 	}
 	s, body := step{line: n.Line, text: oneLine(n)}, m[0].Value
@@ -144,6 +147,8 @@ func (r *reader) readBody(s *step, body *yaml.Node) {
 			r.Fail(body, "only a tester can be told to %s; to expect a message of %s, write `sends`", verb, st.Name)
 		case st.Tester && s.order == nil && verb != "hears" && verb != "hears_no":
 			r.Fail(body, "%s is a tester: it takes send, octets, speak, hears and hears_no", st.Name)
+		case s.expect != nil && s.expect.within != nil && s.expect.after.on(&st.Settings.Timers) > s.expect.within.on(&st.Settings.Timers):
+			r.Fail(body, "`after` is later than `within`; both count from the previous step")
 		}
 	}
 }
@@ -209,9 +214,11 @@ func (r *reader) readOrder(body *yaml.Node, verb string) *order {
 	}
 	if n := m.Get("send"); n != nil {
 		o.Message = r.OneOf(n, "message", messageNames)
-		o.With = r.readFields(m.Get("with"), o.Message)
+		o.With = r.readFields(m.Get("with"), o.Message, ordered)
 	}
-	o.label = r.readLabel(m.Get("as"))
+	if n := m.Get("as"); n != nil {
+		o.label = r.readLabel(n, o.Message)
+	}
 	return o
 }
 
@@ -243,6 +250,14 @@ func (r *reader) readLink(body *yaml.Node) *link.Change {
 		return &link.Change{Heal: r.OneOf(body, "link change", []string{"heal"}) != ""}
 	}
 	m := r.Mapping(body, append([]string{"cut", "deaf", "lose", "from", "to", "count"}, conditionKeys...)...)
+	for _, rule := range [][3]string{{"from", "cut", "lose"}, {"to", "deaf", "lose"}} {
+		if n := m.Get(rule[0]); n != nil && m.Get(rule[1]) == nil && m.Get(rule[2]) == nil {
+			r.Fail(n, "`%s` goes only with `%s` or `%s`", rule[0], rule[1], rule[2])
+		}
+	}
+	if n := m.Get("count"); n != nil && m.Get("lose") == nil {
+		r.Fail(n, "`count` goes only with `lose`")
+	}
 	change := &link.Change{}
 	if r.readConditions(m) {
 		change.Conditions = new(r.conditions)
