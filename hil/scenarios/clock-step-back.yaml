@@ -1,0 +1,19 @@
+title: A clock stepped an hour back in mid-call costs no speech and prolongs no timer
+settings: {timers: {TFG6: 30s}, group: {rejoin: false}}
+radios: [alice, bob]
+steps:
+  - alice: press
+  - alice: {sends: GROUP CALL ANNOUNCEMENT, as: call}
+  - wait: 1s
+  - alice: {clock: -1h}
+  - alice: {reports: clock_untrusted, with: {detail: stepped}}
+  - bob: {hears: alice, for: 2s, within: 2020ms}
+  # Her change of type must still count as the later one.
+  - alice: {do: upgrade, type: emergency}
+  - alice: {sends: GROUP CALL ANNOUNCEMENT, with: {call_id: $call, start_time: $call, call_type: emergency}}
+  - bob: {state: T1}
+  - bob: {clock: -1h}
+  - bob: {reports: clock_untrusted, with: {detail: stepped}}
+  - bob: {hears: alice, for: 2s, within: 2020ms}
+  - alice: release
+  - alice, bob: {reports: call_expired, after: TFG6 - 5100ms, within: TFG6 - 4900ms}
