@@ -65,7 +65,7 @@ func TestSystemAlertAndPrivateCallAcrossNamespaces(t *testing.T) {
 	}
 	bob.ctl("downgrade")
 	alice.await("the call is now private (bob)")
-	alice.ctl("hangup")
+	alice.ctl("hangup", "bob")
 	bob.await("private with alice: call ended")
 
 	if s := carol.status(); len(s.Calls)+len(s.Alerts) > 0 {

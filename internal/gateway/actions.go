@@ -23,7 +23,8 @@ func (c *Core) newest(match func(ptt.Call) bool) (ptt.CallKey, bool) {
 }
 
 // typed is the private or group call that a command means. With none named it
-// follows the speaker's rule: emergency, then private, then the selected group.
+// is an emergency private call; the selected group if it or we are in emergency;
+// a private call; and last the selected group.
 func (c *Core) typed(r *request) ptt.CallKey {
 	key := c.groupOf(r).callKey()
 	if r.peer != "" {
@@ -35,13 +36,24 @@ func (c *Core) typed(r *request) ptt.CallKey {
 	call, _ := c.client.Call(key)
 	urgent := call.Live() && isEmergency(call.Type) || c.client.InEmergency()
 	for _, emergency := range []bool{true, false} {
-		if private, ok := c.newest(func(call ptt.Call) bool {
-			return call.Key.Kind == ptt.PrivateCall && (call.Established || call.Connecting) && isEmergency(call.Type) == emergency
-		}); ok && (emergency || !urgent) {
+		// A cry for help does not wait for an ordinary call to be answered.
+		waits := emergency || !isEmergency(r.callType)
+		private, ok := c.lastHeard(func(call ptt.Call) bool {
+			return call.Key.Kind == ptt.PrivateCall && (call.Established || call.Connecting && waits) && isEmergency(call.Type) == emergency
+		})
+		if ok && (emergency || !urgent) {
 			return private
 		}
 	}
 	return key
+}
+
+// lastHeard is newest, but a reply goes to the call that last had the speaker.
+func (c *Core) lastHeard(match func(ptt.Call) bool) (ptt.CallKey, bool) {
+	if call, ok := c.client.Call(c.speaker.last); ok && match(call) {
+		return call.Key, true
+	}
+	return c.newest(match)
 }
 
 // broadcastOn finds our own broadcast on a group, or one of somebody else's.
@@ -103,11 +115,16 @@ func (c *Core) press(r *request) error {
 			return errReceiveOnly
 		}
 	}
-	if urgent && call.Established && !c.mic.button {
+	held := c.mic.button && c.mic.target == key
+	switch {
+	case !urgent || c.mic.button && !held:
+	case call.Established:
 		// Without the permission the press still goes ahead, in the call as it is.
 		if err := c.raise(key, r.callType); errors.Is(err, ptt.ErrNotPermitted) {
-			c.warn("permission", err)
+			callHost{c}.Notify(ptt.Notice{Kind: ptt.NotPermitted, Key: key, User: c.settings.User, Type: r.callType})
 		}
+	case held:
+		return c.startCall(key, r)
 	}
 	return c.mic.press(key, func() error { return c.startCall(key, r) })
 }
@@ -115,6 +132,7 @@ func (c *Core) press(r *request) error {
 func (c *Core) start(r *request) error {
 	switch {
 	case r.peer != "":
+		c.speaker.last = privateKey(r.peer) // the next press is for the user just called
 		return c.startCall(privateKey(r.peer), r)
 	case r.callType == monp.BroadcastGroupCall:
 		return c.broadcast(r)
@@ -124,6 +142,14 @@ func (c *Core) start(r *request) error {
 
 func (c *Core) startCall(key ptt.CallKey, r *request) error {
 	if key.Kind == ptt.PrivateCall {
+		if call, _ := c.client.Call(key); isEmergency(r.callType) && !isEmergency(call.Type) {
+			switch {
+			case call.Established:
+				return c.raise(key, r.callType)
+			case call.Live():
+				return errors.New("an ordinary call with this user is being set up: upgrade it once it is up, or hang up first")
+			}
+		}
 		return c.startPrivate(key.Target, ptt.PrivateOptions{Manual: r.Manual, Emergency: isEmergency(r.callType)})
 	}
 	return c.client.StartCall(c.callTime(), key.Target, cmp.Or(r.callType, monp.BasicGroupCall))

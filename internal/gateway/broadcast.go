@@ -72,7 +72,11 @@ func (s *session) beginsBroadcast(p *packet, rival *session) bool {
 			return false
 		}
 	}
-	return s.keys == nil || s.keys.MadeBy(p.origin, s.call.Originator)
+	if s.keys != nil {
+		return s.keys.MadeBy(p.origin, s.call.Originator)
+	}
+	// Only its originator announces a broadcast, so that address is known.
+	return s.core.peers.heard.addresses[s.call.Originator] == p.from.Addr()
 }
 
 func (c *Core) heardBroadcast(g *group, id uint16) {

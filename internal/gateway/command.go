@@ -154,6 +154,11 @@ func (c *Core) Do(now Time, cmd Command) error {
 	action, r, err := cmd.read()
 	if err == nil && cmd.Group != "" {
 		r.group, err = c.findGroup(cmd.Group)
+		// ctl's bare argument is the group, and a peer's name will do as well.
+		if _, unknown := c.findUser(cmd.Group); err != nil && unknown == nil && !strings.Contains(cmd.Group, ":") && slices.Contains(action.Options, optUser) {
+			cmd.Group, cmd.User = "", cmd.Group
+			action, r, err = cmd.read()
+		}
 	}
 	if err == nil && cmd.User != "" {
 		r.peer, err = c.findUser(cmd.User)

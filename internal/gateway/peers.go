@@ -44,7 +44,7 @@ func (b *addressBook) put(user string, address netip.Addr) {
 }
 
 // peers is where private calls find an address, which no message carries.
-// Signalling can be forged, so it cannot displace what encrypted floor messages showed.
+// Signalling can always be forged, so it cannot displace what floor messages showed.
 type peers struct {
 	proven, heard addressBook
 	// announcedSDP spares parsing the SDP of every repeated announcement.
@@ -69,7 +69,10 @@ func (c *Core) learnFromSignalling(source netip.Addr, m *monp.Message) {
 			p.heard.put(m.Originator, source)
 		}
 	default:
-		p.heard.put(m.Sender, source)
+		// Every member sends these at once: in a large group they must not sweep the book.
+		if len(p.heard.users) < maxPeers/4 {
+			p.heard.put(m.Sender, source)
+		}
 	}
 }
 
@@ -78,11 +81,7 @@ func (s *session) learnFromFloor(p *packet, m *floor.Message) {
 	if m.Type == floor.Deny || m.Type == floor.QueuePositionInfo || m.Type == floor.Granted && m.PartySSRC != m.SSRC {
 		return
 	}
-	book := &s.core.peers.heard
-	if s.keys != nil {
-		book = &s.core.peers.proven
-	}
-	book.put(m.UserID, p.from.Addr())
+	s.core.peers.proven.put(m.UserID, p.from.Addr())
 }
 
 func (c *Core) addressOf(user string) (netip.Addr, bool) {

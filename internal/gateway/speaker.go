@@ -12,6 +12,7 @@ import (
 type speaker struct {
 	core    *Core
 	playing *session
+	last    ptt.CallKey // of the latest private call to be played
 	frame   media.Frame
 }
 
@@ -61,7 +62,9 @@ func (p *speaker) claim(s *session) bool {
 		}
 		s.receiver = receiver
 	}
-	p.playing = s
+	if p.playing = s; s.group == nil {
+		p.last = s.call.Key
+	}
 	return true
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/link"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/ptt"
 )
 
 // defaultWindow is how long an expectation waits unless it says otherwise.
@@ -49,6 +50,9 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 	e := &expectation{
 		verb: verb, times: r.Whole(m.Get("times"), 1, 10000, 1),
 		after: r.readSpan(m.Get("after")), within: r.readSpan(m.Get("within")), every: r.readSpan(m.Get("every")), lasting: r.readSpan(m.Get("for")),
+	}
+	if n := m.Get("for"); e.lasting != nil && e.lasting.on(&ptt.Timers{}) <= 0 {
+		r.Fail(n, "nothing can be judged in no time; give `for` a duration above 0")
 	}
 	value, sendable := m.Get(verb), append([]string{link.Speech}, messageNames...)
 	names := func(n *yaml.Node, what string, candidates []string) {

@@ -109,6 +109,10 @@ func (r *reader) readFields(n *yaml.Node, message string, use purpose) (fields [
 			if !strings.ContainsAny(f.Value, ":@") && !slices.Contains(r.strangers, f.Value) {
 				r.OneOf(e.Value, "radio or group", slices.Concat(r.names(), r.Groups))
 			}
+		case trial == nil && f.Name == "call_type":
+			if err := new(monp.Message{Type: monp.GroupCallAnnouncement}).Set(f.Name, f.Value); err != nil {
+				r.Fail(e.Value, "%v", err)
+			}
 		case trial != nil:
 			if err := trial.Set(f.Name, f.Value); err != nil {
 				r.Fail(e.Value, "%v", err)

@@ -48,6 +48,8 @@ func TestRefusalsNameFileAndLine(t *testing.T) {
 		{withSteps("ss: {send: GROUP CALL ACCEPT, with: {sender: any}}"), "4: any is only for expectations"},
 		{withSteps("alice: {sends: GROUP CALL ACCEPT, with: {call_id: $x}}"), "4: no earlier step has `as: x`"},
 		{withSteps("ss: {send: GROUP CALL PROBE, as: x}", "alice: {sends_no: GROUP CALL ACCEPT, with: {call_id: $x}}"), "5: $x is a GROUP CALL PROBE, which has no field call_id"},
+		{withSteps("alice: {hears_no: anybody, for: 0s}"), "4: nothing can be judged in no time"},
+		{withSteps("alice: {reports_no: call_started, with: {call_type: emergncy}}"), "4: call_type:"},
 		{withSteps("link: {}"), "4: this changes nothing"},
 		{withSteps("link: {loss: 0.1}"), "4: write a number from 0% to 100%"},
 		{withSteps("link: {loss: 10%, from: alice}"), "4: `from` goes only with `cut` or `lose`"},
