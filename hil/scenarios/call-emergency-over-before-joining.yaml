@@ -35,3 +35,17 @@ steps:
   - ue: call
   - ue: {state: [S3, T2], within: 0ms}
   - ue: {sends: GROUP CALL ANNOUNCEMENT, with: {call_type: basic, last_change_time: $end}, within: 1.334*TFG2}
+
+  # Nor is it while the call rings.
+  - ue: restart
+  - ss: {send: GROUP CALL ANNOUNCEMENT, with: {call_type: emergency}}
+  - ss: {send: GROUP CALL EMERGENCY END, with: {call_id: 7}}
+  - wait: 100ms
+  - ue: accept
+  - ue: {state: [S3, T1], within: 0ms}
+  - ue: restart
+  - ss: {send: GROUP CALL ANNOUNCEMENT, with: {call_type: emergency, confirm_mode: true}}
+  - ss: {send: GROUP CALL EMERGENCY END, with: {call_id: 7}}
+  - wait: 100ms
+  - ue: accept
+  - ue: {sends: GROUP CALL ACCEPT, with: {call_type: emergency}}

@@ -11,3 +11,9 @@ steps:
   - alice: release
   - bob: press
   - alice, carol: {hears: bob}
+  - bob: release
+  # The seed decides whose call won. Apart, both must announce that one.
+  - link: {cut: alice}
+  - link: {cut: bob}
+  - alice: {sends: GROUP CALL ANNOUNCEMENT, within: 1.334*TFG2, as: winner}
+  - bob: {sends: GROUP CALL ANNOUNCEMENT, with: {call_id: $winner, originator: $winner}, within: 1.334*TFG2}
