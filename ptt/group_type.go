@@ -2,6 +2,7 @@ package ptt
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 )
@@ -62,6 +63,16 @@ type typeControl struct {
 	// lapsed is the last change that ran out here. Members whose timers run
 	// later still announce it, and would otherwise raise each other for ever.
 	lapsed typeChange
+	timed  timedChange
+}
+
+// timedChange is the change for which TFG13 or TFG14 last ran. It outlasts
+// leaving the call: on rejoining, the wall clock alone could not tell an
+// emergency that has run out from one dated by a wrong clock.
+type timedChange struct {
+	call   callIdentity
+	change typeChange
+	until  time.Duration
 }
 
 var typeTable = newTable("group call type", typeRows())
@@ -133,8 +144,11 @@ func (g *groupCall) enterType() {
 	c := g.client
 	g.stopTypeTimers()
 	lasts := func(a *alarm, t Timer) {
-		left, _ := c.now.remaining(c.cfg.Timers.Get(t), g.change.at)
-		c.start(a, left)
+		if g.timed.call != g.callIdentity || g.timed.change != g.change {
+			left, _ := c.now.remaining(c.cfg.Timers.Get(t), g.change.at)
+			g.timed = timedChange{g.callIdentity, g.change, c.now.Mono + left}
+		}
+		c.start(a, max(g.timed.until-c.now.Mono, 0))
 	}
 	switch g.change.callType {
 	case monp.EmergencyGroupCall:
