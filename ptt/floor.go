@@ -124,6 +124,7 @@ type Floor struct {
 	heard     time.Duration // when we last heard from either
 	grantee   floor.QueueEntry
 	queue     floorQueue
+	burstRank int // of the call's type, when we got the floor
 	position  int // our place in another's queue
 
 	names floorNames
@@ -196,8 +197,14 @@ func (f *Floor) Release(now time.Duration) {
 // AskPosition asks the arbitrator for our place in its queue, if we are queued.
 func (f *Floor) AskPosition(now time.Duration) { f.fire(now, floorOnAsk) }
 
-// SetCallType follows an upgrade or downgrade of the call.
-func (f *Floor) SetCallType(t monp.CallType) { f.cfg.CallType = t }
+// SetCallType follows a change of the call's type, made by our user or another.
+// Another's upgrade does not raise a burst under way, so that user can pre-empt it.
+func (f *Floor) SetCallType(t monp.CallType, ours bool) {
+	f.cfg.CallType = t
+	if rank := floorRank(f.indicator()); ours || rank < f.burstRank {
+		f.burstRank = rank
+	}
+}
 
 // SetPriority changes the priority of our requests, and of a burst under way.
 func (f *Floor) SetPriority(p uint8) { f.cfg.Priority = min(p, f.cfg.MaxPriority) }
@@ -318,6 +325,7 @@ func (f *Floor) fire(now time.Duration, event floorEvent) bool {
 // changeState does what every way out of, or into, a state has in common, so
 // that no row can leave a timer or an arbitrator behind.
 func (f *Floor) changeState(before FloorState) {
+	f.burstRank = floorRank(f.indicator())
 	switch before {
 	case FloorSilence:
 		f.stop(T230)

@@ -71,7 +71,7 @@ func (f *Floor) requester() floor.QueueEntry {
 }
 
 func (f *Floor) preempts() bool {
-	if theirs, ours := floorRank(f.msg.Indicator), floorRank(f.indicator()); theirs != ours {
+	if theirs, ours := floorRank(f.msg.Indicator), f.burstRank; theirs != ours {
 		return theirs > ours
 	}
 	return f.askedPriority() > f.cfg.Priority

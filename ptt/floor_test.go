@@ -42,7 +42,7 @@ func TestFloorQueuePreemptionAndHandOver(t *testing.T) {
 	a.press(0, 1, 2, 3) // 255 is capped, so it queues, but ahead
 	a.want(FloorPermission, FloorQueued, FloorQueued, FloorNoPermission)
 	a.radios[3].want(t, FloorDenied, FloorNotice{User: "sip:0", Cause: 7})
-	a.radios[4].SetCallType(monp.EmergencyGroupCall)
+	a.radios[4].SetCallType(monp.EmergencyGroupCall, true)
 	a.press(4)
 	a.radios[0].want(t, FloorRevoked, FloorNotice{User: "sip:4", SSRC: 4})
 	a.want(FloorNoPermission, FloorQueued, FloorQueued, FloorNoPermission, FloorPermission)

@@ -219,6 +219,9 @@ func (g *groupCall) join() {
 	c := g.client
 	g.stopTimers()
 	call, _ := g.call()
+	if groupTypeRank(g.wanted) > groupTypeRank(call.Type) {
+		call.Type = g.wanted // the upgrade follows at once, and the first Floor Request must bear it
+	}
 	c.host.MediaUp(call)
 	left, overdue := c.now.remaining(c.cfg.Timers.Get(TFG6), g.start)
 	c.start(&g.tfg6, left)

@@ -122,6 +122,9 @@ func (c *Core) press(r *request) error {
 		// Without the permission the press still goes ahead, in the call as it is.
 		if err := c.raise(key, r.callType); errors.Is(err, ptt.ErrNotPermitted) {
 			callHost{c}.Notify(ptt.Notice{Kind: ptt.NotPermitted, Key: key, User: c.settings.User, Type: r.callType})
+		} else if s := c.mic.session; held && c.mic.queued() && call.Type != s.call.Type {
+			s.floor.Release(c.timerNow) // leave the queue, and ask again at the new rank
+			return s.floor.Press(c.timerNow)
 		}
 	case held:
 		return c.startCall(key, r)

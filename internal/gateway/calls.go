@@ -122,7 +122,7 @@ func (h callHost) Notify(n ptt.Notice) {
 	case ptt.TypeChanged:
 		if s := h.session(n.Key); s != nil {
 			s.call.Type = n.Type
-			s.floor.SetCallType(n.Type)
+			s.floor.SetCallType(n.Type, n.User == h.settings.User)
 		}
 	case ptt.Rejected, ptt.Refused:
 		e.Cause = n.Reason.String()
