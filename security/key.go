@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"time"
 )
 
 // GroupKey is a group master key with the values delivered beside it. Printed,
@@ -13,6 +14,8 @@ type GroupKey struct {
 	GMK  [16]byte // the secret
 	ID   uint32   // GMK-ID
 	RAND []byte   // MIKEY RAND, 16 octets or more
+	// The key is for sending from Activation until Expiry. A zero time sets no bound.
+	Activation, Expiry time.Time
 }
 
 // idMask covers a key ID below its purpose tag (TS 33.180 5.2.3). A GMK's tag is 0.
