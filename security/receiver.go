@@ -17,9 +17,12 @@ const (
 	maxSSRCsPerContext = 8
 )
 
-// Receiver verifies and decrypts the packets of every sender in one group.
-// Keep it from call to call: it holds the record that stops replays.
+// Receiver verifies and decrypts the packets of every sender in one group, or
+// of the peer in one private call. Keep a group's from call to call: it holds
+// the record that stops replays.
 type Receiver struct {
+	private *privateReceiver // nil for a group
+	service Service
 	keys    map[uint32]*deriver // by GMK-ID
 	talkers lru[mki, talker]
 	streams lru[streamID, replayRecord]
@@ -62,15 +65,17 @@ type packet struct {
 // NewGroupReceiver returns a receiver that accepts any of keys. Of two keys
 // with one ID, the first is used.
 func NewGroupReceiver(keys []GroupKey, s Service) *Receiver {
-	r := &Receiver{
-		keys:    make(map[uint32]*deriver, len(keys)),
-		talkers: newLRU[mki, talker](maxTalkers),
-		streams: newLRU[streamID, replayRecord](maxStreams),
-	}
-	for _, k := range slices.Backward(keys) {
-		r.keys[k.ID] = newDeriver(k.GMK[:], s.groupCSID(), k.RAND)
-	}
+	r := &Receiver{service: s, streams: newLRU[streamID, replayRecord](maxStreams)}
+	r.SetKeys(keys)
 	return r
+}
+
+// SetKeys replaces the keys of a group's receiver, and keeps its replay record.
+func (r *Receiver) SetKeys(keys []GroupKey) {
+	r.keys, r.talkers = make(map[uint32]*deriver, len(keys)), newLRU[mki, talker](maxTalkers)
+	for _, k := range slices.Backward(keys) {
+		r.keys[k.ID] = newDeriver(k.GMK[:], r.service.groupCSID(), k.RAND)
+	}
 }
 
 // UnprotectRTP returns the RTP packet inside pkt, or [ErrUnknownKey],
@@ -82,6 +87,9 @@ func (r *Receiver) UnprotectRTP(dst, pkt []byte) ([]byte, error) {
 	headerLen, err := r.rtp.Unmarshal(pkt)
 	if err != nil {
 		return nil, ErrMalformed
+	}
+	if r.private != nil {
+		return r.private.unprotectRTP(dst, pkt, &r.rtp, headerLen)
 	}
 	if len(pkt) < headerLen+trailerLen {
 		return nil, ErrUnknownKey
@@ -101,6 +109,9 @@ func (r *Receiver) UnprotectRTP(dst, pkt []byte) ([]byte, error) {
 func (r *Receiver) UnprotectRTCP(dst, pkt []byte) ([]byte, error) {
 	if !hasHeader(pkt, rtcpHeaderLen) {
 		return nil, ErrMalformed
+	}
+	if r.private != nil {
+		return r.private.unprotectRTCP(dst, pkt)
 	}
 	if len(pkt) < rtcpHeaderLen+trailerLen {
 		return nil, ErrUnknownKey

@@ -1,5 +1,6 @@
-// Package security protects off-network group media and floor control with
-// SRTP and SRTCP, keyed from a group master key as in TS 33.180 7.4.2 and 7.5.1.
+// Package security protects off-network media and floor control with SRTP and
+// SRTCP, keyed from a group master key or a private call key as in TS 33.180
+// 7.4 and 7.5.1. Its subpackage mikey delivers such keys.
 //
 // A radio keeps one [Ledger], one [Receiver] for each group, and makes a
 // [Sender] with a new [Stream] for each call. Senders and receivers are not
@@ -14,7 +15,7 @@ import "errors"
 // Reasons for refusing a packet. They are returned bare, so refusing is cheap.
 var (
 	// ErrUnknownKey means that the packet is clear or names a key we lack.
-	ErrUnknownKey = errors.New("packet is unprotected or uses an unknown key; give every radio of the group the same key file")
+	ErrUnknownKey = errors.New("packet is unprotected or uses an unknown key; in a group, give every radio the same key file")
 	// ErrAuth means that the packet names a known key but fails its tag.
 	ErrAuth = errors.New("packet fails authentication; it was altered, or the sender has another gmk or rand under the same gmk_id")
 	// ErrReplay means that the packet's index was used before or is too old.

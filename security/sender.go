@@ -19,6 +19,8 @@ var (
 // Sender protects the RTP and RTCP of one SSRC.
 type Sender struct {
 	ctx     *srtp.Context
+	user    string // empty in a private call
+	service Service
 	ssrc    uint32
 	index   uint64 // of the last RTP packet, once started
 	started bool
@@ -30,9 +32,6 @@ type Sender struct {
 // must come fresh from [Ledger.Next] or [RandomStream]: a user's key is the
 // same in every call, so a stream used twice gives the plaintext away.
 func NewGroupSender(k GroupKey, user string, s Service, st Stream) (*Sender, error) {
-	if err := k.check(); err != nil {
-		return nil, err
-	}
 	switch {
 	case user == "" || len(user) > math.MaxUint16:
 		return nil, fmt.Errorf("user ID has %d octets and needs 1 to %d", len(user), math.MaxUint16)
@@ -41,17 +40,39 @@ func NewGroupSender(k GroupKey, user string, s Service, st Stream) (*Sender, err
 	case st.RTCPIndex > maxRTCPIndex:
 		return nil, fmt.Errorf("SRTCP index %d does not fit in 31 bits", st.RTCPIndex)
 	}
-	d := newDeriver(k.GMK[:], s.groupCSID(), k.RAND)
-	id := d.mki(k.ID, user)
-	ctx, err := newContext(d.master(id.gukID), id)
-	if err != nil {
-		return nil, fmt.Errorf("set up SRTP: %w", err)
+	sender := &Sender{user: user, service: s, ssrc: st.SSRC, index: uint64(st.ROC) << 16}
+	if err := sender.setKey(k, st.RTCPIndex); err != nil {
+		return nil, err
 	}
-	ctx.SetIndex(st.SSRC, st.RTCPIndex)
-	return &Sender{ctx: ctx, ssrc: st.SSRC, index: uint64(st.ROC) << 16}, nil
+	return sender, nil
 }
 
-// ProtectRTP returns pkt as SRTP, 28 octets longer. It refuses another SSRC,
+// Rekey moves a group's sender to another key between two packets. Its indexes
+// run on, so going back to an earlier key repeats no nonce.
+func (s *Sender) Rekey(k GroupKey) error {
+	if s.user == "" {
+		return errors.New("a private call keeps its key")
+	}
+	index, _ := s.ctx.Index(s.ssrc)
+	return s.setKey(k, index)
+}
+
+func (s *Sender) setKey(k GroupKey, rtcpIndex uint32) error {
+	if err := k.check(); err != nil {
+		return err
+	}
+	d := newDeriver(k.GMK[:], s.service.groupCSID(), k.RAND)
+	id := d.mki(k.ID, s.user)
+	ctx, err := newContext(d.master(id.gukID), id)
+	if err != nil {
+		return fmt.Errorf("set up SRTP: %w", err)
+	}
+	ctx.SetIndex(s.ssrc, rtcpIndex)
+	s.ctx = ctx
+	return nil
+}
+
+// ProtectRTP returns pkt as SRTP, up to 28 octets longer. It refuses another SSRC,
 // and returns [ErrReplay] unless the sequence number is 1 to 32767 ahead of
 // the last.
 func (s *Sender) ProtectRTP(dst, pkt []byte) ([]byte, error) {
@@ -79,7 +100,7 @@ func (s *Sender) ProtectRTP(dst, pkt []byte) ([]byte, error) {
 	return out, nil
 }
 
-// ProtectRTCP returns pkt as SRTCP, 28 octets longer, under the next index.
+// ProtectRTCP returns pkt as SRTCP, up to 28 octets longer, under the next index.
 // It refuses another SSRC.
 func (s *Sender) ProtectRTCP(dst, pkt []byte) ([]byte, error) {
 	if !hasHeader(pkt, rtcpHeaderLen) {

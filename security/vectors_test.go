@@ -73,12 +73,13 @@ func TestKeyDerivationVectors(t *testing.T) {
 	}
 }
 
-func TestGroupPacketVectors(t *testing.T) {
+func TestPacketVectors(t *testing.T) {
 	var file struct {
 		Streams []struct {
 			masterVector
 			Name, Kind, Sender string
 			MKI                octets
+			CarriesROC         bool `json:"carries_roc"`
 			Packets            []struct {
 				ROC, Index       uint32
 				Plain, Protected octets
@@ -86,16 +87,9 @@ func TestGroupPacketVectors(t *testing.T) {
 		}
 	}
 	check(t, json.Unmarshal(must(os.ReadFile(testenv.Vectors(t, "security/srtp_packets.json"))), &file))
-	groups := 0
 	for _, v := range file.Streams {
-		service, isGroup := map[byte]Service{4: MCPTT, 5: MCVideo}[v.CSID]
-		if !isGroup {
-			continue
-		}
-		groups++
 		t.Run(v.Name, func(t *testing.T) {
 			v.verify(t)
-			key := GroupKey{GMK: [16]byte(v.TGK), ID: v.MKI.number(), RAND: v.RAND}
 			first := v.Packets[0]
 			st := Stream{SSRC: first.Plain[4:].number(), RTCPIndex: first.Index - 1}
 			protect, unprotect := (*Sender).ProtectRTCP, (*Receiver).UnprotectRTCP
@@ -103,22 +97,35 @@ func TestGroupPacketVectors(t *testing.T) {
 				st = Stream{SSRC: first.Plain[8:].number(), ROC: first.ROC}
 				protect, unprotect = (*Sender).ProtectRTP, (*Receiver).UnprotectRTP
 			}
-			s := must(NewGroupSender(key, v.Sender, service, st))
-			present := NewGroupReceiver([]GroupKey{key}, service)
+			var s *Sender
+			var newReceiver func() *Receiver
+			private := v.CSID < 4
+			if private {
+				key, service, role := PrivateKey{[16]byte(v.TGK), v.MKI.number(), v.RAND, v.CarriesROC}, Service(v.CSID/2), Role(v.CSID%2)
+				s, newReceiver = must(NewPrivateSender(key, service, role, st)), func() *Receiver { return NewPrivateReceiver(key, service, role) }
+			} else {
+				key, service := GroupKey{GMK: [16]byte(v.TGK), ID: v.MKI.number(), RAND: v.RAND}, Service(v.CSID-4)
+				s, newReceiver = must(NewGroupSender(key, v.Sender, service, st)), func() *Receiver { return NewGroupReceiver([]GroupKey{key}, service) }
+			}
+			present := newReceiver()
 			for i, p := range v.Packets {
 				if got, err := protect(s, nil, p.Plain); !bytes.Equal(got, p.Protected) {
 					t.Errorf("protect %d: %x, %v", i, got, err)
 				}
-				for _, r := range []*Receiver{present, NewGroupReceiver([]GroupKey{key}, service)} {
-					if got, err := unprotect(r, nil, p.Protected); !bytes.Equal(got, p.Plain) || !r.MadeBy(r.Origin(), v.Sender) {
+				receivers := []*Receiver{present}
+				if v.CarriesROC || p.ROC == 0 {
+					receivers = append(receivers, newReceiver()) // a late joiner
+				}
+				for _, r := range receivers {
+					if got, err := unprotect(r, nil, p.Protected); !bytes.Equal(got, p.Plain) || !private && !r.MadeBy(r.Origin(), v.Sender) {
 						t.Errorf("unprotect %d: %x, %v", i, got, err)
 					}
 				}
 			}
 		})
 	}
-	if groups == 0 {
-		t.Fatal("no group streams")
+	if len(file.Streams) == 0 {
+		t.Fatal("no streams")
 	}
 }
 
