@@ -39,9 +39,11 @@ func output(t *testing.T, seed uint64, simulate func(SimOptions, *bytes.Buffer) 
 
 func TestASeedRepeatsARun(t *testing.T) {
 	for name, simulate := range map[string]func(SimOptions, *bytes.Buffer) error{
-		"scenarios": func(o SimOptions, w *bytes.Buffer) error { return Simulate(t.Context(), []string{"ts36579-7.2.*"}, o, w) },
-		"random":    func(o SimOptions, w *bytes.Buffer) error { return SimulateRandom(t.Context(), 1, 0.1, o, w) },
-		"load":      func(o SimOptions, w *bytes.Buffer) error { return SimulateLoad(t.Context(), 5, 10*time.Second, o, w) },
+		"scenarios": func(o SimOptions, w *bytes.Buffer) error {
+			return Simulate(t.Context(), []string{"ts36579-7.2.*"}, o, w)
+		},
+		"random": func(o SimOptions, w *bytes.Buffer) error { return SimulateRandom(t.Context(), 1, 0.1, o, w) },
+		"load":   func(o SimOptions, w *bytes.Buffer) error { return SimulateLoad(t.Context(), 5, 10*time.Second, o, w) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			first, again, other := output(t, 7, simulate), output(t, 7, simulate), output(t, 8, simulate)
