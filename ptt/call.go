@@ -103,6 +103,7 @@ type Host interface {
 	// Send transmits m to the group or peer of a call. The host may keep or change m.
 	Send(to CallKey, m *monp.Message)
 	// Offer returns our SDP for a new call, or for the upgrade of a private one.
+	// For a new private call it may return "" and call Client.OfferReady later.
 	Offer(key CallKey) string
 	// Usable reports whether we can play the media of an announced call, or of
 	// the answer to a private offer. If not, the call is not joined.

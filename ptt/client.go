@@ -56,6 +56,9 @@ type Config struct {
 	MaxGroupCalls, MaxPrivateCalls int
 	AskPrivate                     bool // ring even for an automatic private call
 	HideReason                     bool // give "failed" as the reason of every rejection
+	// KeyedOffers says that private offers carry a key, which a slow callee may
+	// still be opening when CFP1 runs out. The caller then waits for XTFP1.
+	KeyedOffers bool
 }
 
 // command is what the user can do to a call that exists.

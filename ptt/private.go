@@ -42,6 +42,7 @@ type privateCall struct {
 	// previous is the ID of the call before, whose late set-up must not replace this one.
 	previous *uint16
 	tfp      [8]alarm
+	xtfp1    alarm
 
 	// What came with the event.
 	wanted  PrivateOptions
@@ -91,6 +92,14 @@ func (c *Client) permitPrivateEmergency() error {
 	return c.permit(MayPrivateEmergency, GroupConfig{})
 }
 
+// OfferReady tells the client that Host.Offer now has the SDP for which a private call waits.
+func (c *Client) OfferReady(now Time, key CallKey) {
+	if p, ok := c.machines[key].(*privateCall); ok {
+		c.now = now
+		p.fire(privateOfferReady)
+	}
+}
+
 // MediaReceived tells the client of RTP from the peer of a private call that is
 // not yet established. It stands in for a lost PRIVATE CALL ACCEPT ACK.
 func (c *Client) MediaReceived(now Time, key CallKey) {
@@ -121,6 +130,7 @@ func (c *Client) newPrivate(peer string) *privateCall {
 	for i := range p.tfp {
 		p.tfp[i].expire = func() { p.fireEither(privateTFP1 + privateEvent(i)) }
 	}
+	p.xtfp1.expire = func() { p.fire(privateXTFP1) }
 	c.add(p.key, p)
 	return p
 }
@@ -167,7 +177,7 @@ func (p *privateCall) receive(m *monp.Message) {
 	case event == privateGotSetup && m.Callee != p.client.cfg.User:
 	case event == privateGotSetup && !same:
 		p.receiveNewSetup()
-	case !same:
+	case !same, p.state == privateP2 && p.unsent():
 	case event == privateGotSetup:
 		p.fire(event)
 		if p.state == privateP4 && m.CallType == monp.EmergencyPrivateCall {
@@ -240,6 +250,8 @@ func (p *privateCall) mayRepeatRelease() bool { return p.below(p.releases, CFP3)
 func (p *privateCall) mayRepeatAccept() bool  { return p.below(p.accepts, CFP4) }
 func (p *privateCall) mayRepeatCancel() bool  { return p.below(p.cancels, CFP6) }
 func (p *privateCall) calleeNeedsTime() bool  { return p.manual || p.ringing }
+func (p *privateCall) keyed() bool            { return p.client.cfg.KeyedOffers }
+func (p *privateCall) unsent() bool           { return p.setups == 0 }
 func (p *privateCall) mediaPossible() bool    { return p.usable }
 func (p *privateCall) mediaImpossible() bool  { return !p.usable }
 func (p *privateCall) isRinging() bool        { return p.ringing }

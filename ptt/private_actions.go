@@ -23,9 +23,19 @@ func (p *privateCall) start() {
 		s.callType = monp.EmergencyPrivateCall
 	}
 	p.begin(s)
-	p.ours = c.host.Offer(p.key)
+	p.offer()
+}
+
+func (p *privateCall) offer() {
+	if p.ours = p.client.host.Offer(p.key); p.ours == "" {
+		p.awaitKey()
+		return
+	}
+	p.client.alarms.stop(&p.xtfp1)
 	p.sendSetup()
 }
+
+func (p *privateCall) awaitKey() { p.client.run(&p.xtfp1, XTFP1) }
 
 func (p *privateCall) sendSetup() {
 	m := &monp.Message{Type: monp.PrivateCallSetupRequest, CallType: p.callType, SDP: p.ours}
@@ -46,6 +56,10 @@ func (p *privateCall) tellRinging() {
 	if !p.ringing {
 		p.ringing = true
 		p.notify(Notice{Kind: Ringing})
+	}
+	if p.xtfp1.running { // the key is open, and now the user needs time
+		p.client.alarms.stop(&p.xtfp1)
+		p.awaitAnswer()
 	}
 }
 
@@ -283,4 +297,7 @@ func (p *privateCall) stop(timers ...Timer) {
 	}
 }
 
-func (p *privateCall) stopTimers() { p.stop(TFP1, TFP2, TFP3, TFP4, TFP5, TFP6, TFP7, TFP8) }
+func (p *privateCall) stopTimers() {
+	p.stop(TFP1, TFP2, TFP3, TFP4, TFP5, TFP6, TFP7, TFP8)
+	p.client.alarms.stop(&p.xtfp1)
+}

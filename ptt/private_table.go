@@ -38,6 +38,8 @@ const (
 	privateEstablished
 	privateEnded
 	privateGivenUp
+	privateOfferReady
+	privateXTFP1
 	privateGotMedia
 	privateGotNewSetup
 	// In the order of their monp.Type.
@@ -67,7 +69,8 @@ func (e privateEvent) String() string {
 	}
 	return [...]string{
 		"user starts call", "user accepts", "user rejects", "user releases", "user upgrades", "user downgrades",
-		"call established", "call ended", "type control gives up", "RTP", "PRIVATE CALL SETUP REQUEST of a new call",
+		"call established", "call ended", "type control gives up", "offer ready", "XTFP1 expires",
+		"RTP", "PRIVATE CALL SETUP REQUEST of a new call",
 		"PRIVATE CALL SETUP REQUEST", "PRIVATE CALL RINGING", "PRIVATE CALL ACCEPT", "PRIVATE CALL REJECT", "PRIVATE CALL RELEASE",
 		"PRIVATE CALL RELEASE ACK", "PRIVATE CALL ACCEPT ACK", "PRIVATE CALL EMERGENCY CANCEL", "PRIVATE CALL EMERGENCY CANCEL ACK",
 	}[e]
@@ -96,11 +99,16 @@ func privateRows() []row[*privateCall, privateState, privateEvent] {
 		{in{p0, p1}, privateStart, "", nil, p.start, p2},
 		{in{p2}, privateTFP1, "CFP1 below its limit", p.mayRepeatSetup, p.sendSetup, p2},
 		{in{p2}, privateTFP1, "CFP1 at its limit, callee needs time", p.calleeNeedsTime, p.awaitAnswer, p2},
+		{in{p2}, privateTFP1, "CFP1 at its limit, callee opens the key", p.keyed, p.awaitKey, p2}, // ours
 		{in{p2}, privateTFP1, "CFP1 at its limit", nil, p.unanswered, p1},
 		{in{p2}, privateGotRinging, "", nil, p.tellRinging, p2},
 		{in{p2}, privateGotAccept, "media possible", p.mediaPossible, p.connect, p4},
 		{in{p2}, privateGotReject, "", nil, p.rejected, p1},
 		{in{p2}, privateTFP2, "", nil, p.unanswered, p1},
+		// Ours: making and opening the key take time.
+		{in{p2}, privateOfferReady, "", p.unsent, p.offer, p2},
+		{in{p2}, privateRelease, "nothing sent", p.unsent, p.end, p1},
+		{in{p2}, privateXTFP1, "", nil, p.unanswered, p1},
 		// Ours: an answer that we cannot use.
 		{in{p2}, privateGotAccept, "media impossible", nil, p.withdraw, p3},
 

@@ -55,6 +55,7 @@ const (
 	T233
 	XT201
 	XT203
+	XTFP1
 	numTimers
 )
 
@@ -132,6 +133,7 @@ var timerTable = [numTimers]TimerInfo{
 	{T233, "T233", 3 * sec, msec, 60 * sec, "wait for a queued user to take a granted floor"},
 	{XT201, "XT201", 2 * sec, msec, 600 * sec, "longest wait for an answer to a Floor Request"},
 	{XT203, "XT203", 300 * msec, msec, 6 * sec, "treat media that follows its talker's release as late packets"},
+	{XTFP1, "XTFP1", 3 * sec, msec, 60 * sec, "wait for the key of a private call to be made, and again for the callee to open it"},
 }
 
 var counterTable = [numCounters]CounterInfo{

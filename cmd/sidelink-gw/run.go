@@ -31,7 +31,7 @@ func runCommand() *cobra.Command {
 
 In a terminal it shows calls and talkers as they change, and the space bar is
 its button. Anywhere else it logs to standard error. 'sidelink-gw ctl' drives
-it in both cases.`,
+it in both cases. SIGHUP makes it read its key files again.`,
 		Example: "  sidelink-gw init trial --radios 2\n  sidelink-gw run --config trial/alice/radio.yaml",
 		Args:    cobra.NoArgs,
 	}
@@ -41,15 +41,17 @@ it in both cases.`,
 		if err != nil {
 			return err
 		}
-		return run(cmd.Context(), settings, cmd.ErrOrStderr())
+		return run(cmd.Context(), settings, load, cmd.ErrOrStderr())
 	}
 	return cmd
 }
 
-func run(ctx context.Context, settings *config.Settings, stderr io.Writer) error {
+func run(ctx context.Context, settings *config.Settings, reload func() (*config.Settings, error), stderr io.Writer) error {
 	// A log reader that goes away must not take the radio with it. A terminal
 	// that closes ends the keyboard's input, and so stops the radio in good order.
-	signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE)
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
 	radio, err := station.New(settings, gateway.Devices{})
 	if err != nil {
 		return usageError{err}
@@ -73,7 +75,20 @@ func run(ctx context.Context, settings *config.Settings, stderr io.Writer) error
 		api.Serve(radio.Radio)
 		fmt.Fprintf(stderr, "API at %s\n", api.Address())
 	}
+	go reloadKeys(ctx, hangups, radio, reload)
 	return attend(ctx, radio, events, stderr)
+}
+
+func reloadKeys(ctx context.Context, hangups <-chan os.Signal, radio *station.Station, reload func() (*config.Settings, error)) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-hangups:
+			fresh, err := reload()
+			radio.ReloadKeys(fresh, err)
+		}
+	}
 }
 
 // stopLimit is how long a blocked file or log may hold up the exit.

@@ -10,6 +10,9 @@ steps:
   - alice, bob: {state: P1}
   - alice: {sends_no: speech}
   - alice: release
-  # Nor does it fall back to clear voice for a call of its own.
-  - bob: {do: press, user: alice, refused: "security.media: none"}
+  # Nor does it fall back to clear voice for a call of its own, whose key the other cannot use.
+  - wait: 2s
+  - bob: {do: press, user: alice}
+  - bob: {sends: PRIVATE CALL SETUP REQUEST, with: {sdp: "a=key-mgmt:mikey "}}
+  - alice: {sends: PRIVATE CALL REJECT, with: {reason: security failure}}
   - bob: {silent: 1s}

@@ -22,6 +22,8 @@ const (
 	Dropped        Kind = "dropped"         // Cause, Count, Detail; rate-limited for each cause
 	ClockUntrusted Kind = "clock_untrusted" // Detail
 	ClockTrusted   Kind = "clock_trusted"
+	KeysReloaded   Kind = "keys_reloaded"
+	KeyChanged     Kind = "key_changed" // Detail names the group key that we now send under
 	Selected       Kind = "selected"
 	Pressed        Kind = "pressed"
 	Released       Kind = "released"
@@ -140,7 +142,7 @@ func (o *Octets) UnmarshalText(text []byte) (err error) {
 // Kinds lists every kind of event.
 func Kinds() []Kind {
 	return []Kind{
-		Started, Stopped, LinkUp, LinkDown, Warning, Dropped, ClockUntrusted, ClockTrusted, Selected, Pressed, Released,
+		Started, Stopped, LinkUp, LinkDown, Warning, Dropped, ClockUntrusted, ClockTrusted, KeysReloaded, KeyChanged, Selected, Pressed, Released,
 		CallIncoming, CallStarted, CallJoined, CallAccepted, CallMerged, CallMissed, CallTypeChanged, CallEnded, CallExpired,
 		CallRinging, CallRejected, CallRefused, CallUnanswered, NotPermitted, PeerLocated,
 		AlertRaised, AlertMoved, AlertCancelled, AlertLapsed, AlertAcknowledged, CancelAcknowledged,

@@ -104,6 +104,9 @@ func (c *Core) press(r *request) error {
 	key := c.typed(r)
 	call, _ := c.client.Call(key)
 	urgent := r.callType == monp.EmergencyGroupCall || r.callType == monp.ImminentPerilGroupCall
+	if g := c.groupByID(key.Target); key.Kind == ptt.GroupCall && c.protected() && g.sending == nil {
+		return errKeysExpired(g)
+	}
 	if key.Kind == ptt.GroupCall && !urgent {
 		if own, ok := c.broadcastOn(key.Target, true); ok && r.callType != monp.BasicGroupCall || r.callType == monp.BroadcastGroupCall {
 			own.Kind, own.Target = ptt.BroadcastCall, key.Target

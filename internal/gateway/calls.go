@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 
@@ -44,9 +45,9 @@ func (h callHost) Offer(key ptt.CallKey) string {
 	var err error
 	switch g := h.groupByID(key.Target); key.Kind {
 	case ptt.GroupCall:
-		text, err = h.describe(g.call, h.ownFormat(), g.Queueing)
+		text, err = h.describe(g.call, h.ownFormat(), g.Queueing, nil)
 	case ptt.BroadcastCall:
-		text, err = h.describe(g.broadcast, h.ownFormat(), false)
+		text, err = h.describe(g.broadcast, h.ownFormat(), false, nil)
 	case ptt.PrivateCall:
 		text, err = h.offerPrivate(h.leg(key.Target))
 	}
@@ -71,7 +72,7 @@ func (h callHost) Usable(key ptt.CallKey, text string) bool {
 
 func (h callHost) Answer(key ptt.CallKey, offer string) (string, monp.Reason, bool) {
 	answer, reason, err := h.answerPrivate(h.leg(key.Target), offer)
-	if err != nil {
+	if o := h.door.admitted; err != nil && (o == nil || o.err == nil) {
 		h.warn("private call", err)
 	}
 	return answer, reason, err == nil
@@ -126,6 +127,9 @@ func (h callHost) Notify(n ptt.Notice) {
 		}
 	case ptt.Rejected, ptt.Refused:
 		e.Cause = n.Reason.String()
+		if o := h.door.admitted; n.Kind == ptt.Refused && o != nil && o.err != nil {
+			e.Detail = errors.Unwrap(o.err).Error()
+		}
 	case ptt.ClockDisagrees:
 		h.warn("clock", fmt.Errorf("%s's call began at a time that our clock cannot explain: set both radios' clocks", event.Name(n.User)))
 	case ptt.TooManyCalls:

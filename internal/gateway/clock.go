@@ -61,6 +61,8 @@ func (c *Core) watchClock() {
 	w.ClockStatus, w.started = status, true
 }
 
+func (c *Core) clockUnset() bool { return c.now.Wall.Unix() < earliestSet }
+
 func (c *Core) callTime() ptt.Time {
 	return ptt.Time{Mono: c.timerNow, Unix: c.now.Wall.Unix(), Trusted: c.clock.Trusted}
 }

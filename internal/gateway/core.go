@@ -4,6 +4,7 @@
 package gateway
 
 import (
+	"io"
 	"math/rand/v2"
 	"net/netip"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/security"
+	"github.com/sidelink-gw/sidelink-gw/security/mikey"
 )
 
 // Time is one reading of a radio's two clocks. Timers use Mono alone.
@@ -44,13 +46,18 @@ type Env struct {
 	Rand *rand.Rand
 	// NewStream gives the SSRC and starting index of each call's media.
 	NewStream func() security.Stream
+	// Work starts a job away from the core. Only settings with a keyring use it.
+	Work func(Job)
+	// Secrets gives the keys of private calls. Only jobs read it.
+	Secrets io.Reader
 }
 
 // Core is one radio's logic. It is not safe for concurrent use.
 type Core struct {
-	settings *config.Settings
-	env      Env
-	now      Time
+	settings   *config.Settings
+	env        Env
+	clearMedia bool
+	now        Time
 	// timerNow is the time that timers count from: see Advance.
 	timerNow time.Duration
 	deadline time.Duration
@@ -68,6 +75,13 @@ type Core struct {
 	mic      transmitter
 	speaker  speaker
 
+	worker  worker
+	door    doorman
+	keyring *mikey.Keyring // nil if the user has no keys
+	// keyFault is why the key set of this period cannot be used.
+	keyFault               error
+	reviewedAt, preparedAt int64
+
 	link     radio.LinkState
 	drops    map[DropCause]*dropCount
 	warnings map[string]time.Duration
@@ -80,14 +94,17 @@ type Core struct {
 // NewCore makes a radio from validated settings.
 func NewCore(settings *config.Settings, env Env) *Core {
 	c := &Core{
-		settings: settings,
-		env:      env,
-		deadline: ptt.Never,
-		priority: settings.Floor.Priority,
-		position: settings.Position,
-		link:     radio.LinkState{Up: true},
-		drops:    map[DropCause]*dropCount{},
-		warnings: map[string]time.Duration{},
+		settings:   settings,
+		env:        env,
+		clearMedia: settings.Security.Media == config.MediaNone,
+		deadline:   ptt.Never,
+		keyring:    settings.Security.Keyring,
+		reviewedAt: -1,
+		priority:   settings.Floor.Priority,
+		position:   settings.Position,
+		link:       radio.LinkState{Up: true},
+		drops:      map[DropCause]*dropCount{},
+		warnings:   map[string]time.Duration{},
 	}
 	c.mic = newTransmitter(c)
 	c.speaker.core = c
@@ -95,7 +112,7 @@ func NewCore(settings *config.Settings, env Env) *Core {
 		Service: monp.MCPTT, User: settings.User, Timers: settings.Timers, Rand: env.Rand,
 		Organization: settings.Organization, Denied: settings.Denied,
 		MaxGroupCalls: settings.Calls.MaxGroupCalls, MaxPrivateCalls: settings.Calls.MaxPrivateCalls,
-		AskPrivate: settings.Calls.AskPrivate, HideReason: settings.Calls.HideReason,
+		AskPrivate: settings.Calls.AskPrivate, HideReason: settings.Calls.HideReason, KeyedOffers: c.protected(),
 	}
 	for i := range settings.Groups {
 		g := &settings.Groups[i]
@@ -107,7 +124,7 @@ func NewCore(settings *config.Settings, env Env) *Core {
 	return c
 }
 
-func (c *Core) protected() bool { return c.settings.Security.Media != config.MediaNone }
+func (c *Core) protected() bool { return !c.clearMedia }
 
 // Start opens the radio's ports and looks for calls in progress.
 func (c *Core) Start(now Time) error {
@@ -172,6 +189,11 @@ const timerSlack = 5 * time.Millisecond
 func (c *Core) Advance(now Time) {
 	c.now = now
 	c.watchClock()
+	if c.protected() && now.Wall.Unix() != c.reviewedAt {
+		if c.reviewKeys(); c.unsettled {
+			c.finish()
+		}
+	}
 	for c.deadline <= now.Mono {
 		if now.Mono-c.deadline > timerSlack {
 			c.timerNow = now.Mono

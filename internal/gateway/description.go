@@ -61,7 +61,7 @@ func (c *Core) ownFormat() media.Format {
 }
 
 // describe writes our SDP (TS 24.379 10.2.1, 11.2.1).
-func (c *Core) describe(at ports, format media.Format, queueing bool) (string, error) {
+func (c *Core) describe(at ports, format media.Format, queueing bool, keyMgmt []byte) (string, error) {
 	session := sdp.Session{
 		Service: monp.MCPTT,
 		Origin:  c.settings.Radio.Address,
@@ -79,6 +79,7 @@ func (c *Core) describe(at ports, format media.Format, queueing bool) (string, e
 		},
 		ControlPort: at.control.Port(),
 		Queueing:    queueing,
+		KeyMgmt:     keyMgmt,
 	}
 	return session.Marshal()
 }

@@ -24,6 +24,8 @@ const (
 	DropPayloadType  DropCause = "payload_type"
 	DropUnusableSDP  DropCause = "unusable_sdp"
 	DropWrongAddress DropCause = "wrong_address"
+	DropKeyRefused   DropCause = "setup_key"
+	DropRateLimited  DropCause = "setup_rate"
 	DropSendFailed   DropCause = "send_failed"
 )
 

@@ -17,8 +17,7 @@ type group struct {
 	// lost while its announcement is being read.
 	signalling      netip.AddrPort
 	call, broadcast ports
-	// keys outlives calls, and so do its replay windows. Nil with clear media.
-	keys      *security.Receiver
+	groupKeys
 	early     earlyQueue
 	nextProbe time.Duration
 	// broadcaster is the last SSRC heard of a broadcast that we are not in.
@@ -42,7 +41,7 @@ func newGroup(settings *config.Group, protected bool) *group {
 		broadcast:  portsAt(settings.Address, settings.BroadcastAudioPort, settings.BroadcastFloorPort),
 	}
 	if protected {
-		g.keys = security.NewGroupReceiver(settings.Keys, security.MCPTT)
+		g.held, g.keys = settings.Keys, security.NewGroupReceiver(nil, security.MCPTT)
 	}
 	return g
 }

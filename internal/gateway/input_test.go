@@ -104,7 +104,12 @@ func TestClearMediaWhenAskedFor(t *testing.T) {
 func TestNoKeyMeansNoSpeech(t *testing.T) {
 	r := newRig(t)
 	alice := r.add("alice", noise(1, time.Second), func(s *config.Settings) { s.Groups[0].Keys = nil })
-	alice.talk(time.Second)
+	if alice.Do(r.time(), Command{Action: "press"}) == nil {
+		t.Error("the press was not refused")
+	}
+	alice.do(Command{Action: "broadcast"})
+	alice.do(Command{Action: "call"})
+	r.run(time.Second)
 	for _, d := range r.sent {
 		if d.Dst.Port() != monp.Port {
 			t.Fatalf("sent to %v", d.Dst)

@@ -22,6 +22,7 @@ type leg struct {
 	local ports
 	plan  mediaPlan
 	early earlyQueue
+	legKey
 }
 
 func privateKey(peer string) ptt.CallKey { return ptt.CallKey{Kind: ptt.PrivateCall, Target: peer} }
@@ -49,11 +50,11 @@ func (c *Core) placeLeg(peer string, address netip.Addr) *leg {
 	return l
 }
 
-var errPrivateNeedsKey = errors.New("private calls have no keys in this version: they need security.media: none")
-
 func (c *Core) startPrivate(peer string, options ptt.PrivateOptions) error {
-	if c.protected() {
-		return errPrivateNeedsKey
+	if call, _ := c.client.Call(privateKey(peer)); !call.Live() {
+		if err := c.maySeal(); err != nil {
+			return err
+		}
 	}
 	address, known := c.addressOf(peer)
 	if !known && c.leg(peer) == nil {
@@ -72,11 +73,23 @@ func (c *Core) receivePrivate(source netip.Addr, m *monp.Message) {
 	} else if m.Callee != c.settings.User {
 		return
 	}
+	// What cannot be the peer's costs no work on keys.
+	if address, fixed := c.settings.Peers[peer]; fixed && !c.fromPeer(&leg{peer: peer, address: address}, source) {
+		return
+	}
+	if !c.protected() || !c.holdForKey(source, peer, m) {
+		c.passPrivate(source, peer, m)
+	}
+}
+
+func (c *Core) passPrivate(source netip.Addr, peer string, m *monp.Message) {
 	l := c.leg(peer)
 	if m.Type == monp.PrivateCallSetupRequest {
 		address, fixed := c.settings.Peers[peer]
 		if !fixed {
 			address = source
+		}
+		if o := c.door.admitted; !fixed && (!c.protected() || o != nil && o.err == nil) {
 			c.peers.heard.put(peer, source)
 		}
 		l = c.placeLeg(peer, address)
@@ -117,7 +130,7 @@ func (c *Core) closeLeg(l *leg) {
 	if l.local.valid() {
 		c.ignore(l.local)
 	}
-	l.local, l.early = ports{}, nil
+	l.local, l.early, l.legKey = ports{}, nil, legKey{}
 }
 
 // settleLegs frees what finished calls held, and plays what overtook an answer.
@@ -140,7 +153,7 @@ func (c *Core) receivePrivateMedia(d *radio.Datagram) {
 	}
 	l := c.legs[i]
 	var p packet
-	if !c.fromPeer(l, d.Src.Addr()) || !c.open(&p, nil, d) || !l.local.has(&p) {
+	if !c.fromPeer(l, d.Src.Addr()) || !c.open(&p, l.keys, d) || !l.local.has(&p) {
 		return
 	}
 	if s := c.session(privateKey(l.peer)); s != nil {
@@ -158,9 +171,13 @@ func (c *Core) offerPrivate(l *leg) (string, error) {
 		return "", err
 	}
 	if c.session(privateKey(l.peer)) != nil {
-		return c.describe(l.local, l.plan.format, false)
+		return c.describe(l.local, l.plan.format, false, nil)
 	}
-	return c.describe(l.local, c.ownFormat(), false)
+	if c.protected() && !l.fresh {
+		c.seal(l)
+		return "", nil
+	}
+	return c.describe(l.local, c.ownFormat(), false, l.keyMgmt)
 }
 
 var errFormatChanged = errors.New("the peer wants another speech format in mid-call")
@@ -183,12 +200,12 @@ func (c *Core) planPrivate(l *leg, text string) error {
 }
 
 func (c *Core) answerPrivate(l *leg, offer string) (string, monp.Reason, error) {
-	if c.protected() {
-		return "", monp.ReasonSecurityFailure, errPrivateNeedsKey
+	if err := c.keyAnswer(l, offer); err != nil {
+		return "", monp.ReasonSecurityFailure, err
 	}
 	if err := errors.Join(c.planPrivate(l, offer), c.openLeg(l)); err != nil {
 		return "", monp.ReasonMediaFailure, err
 	}
-	answer, err := c.describe(l.local, l.plan.format, false)
+	answer, err := c.describe(l.local, l.plan.format, false, nil)
 	return answer, monp.ReasonMediaFailure, err
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"net/netip"
+	"strings"
 	"sync"
 	"time"
 
@@ -70,6 +71,8 @@ func NewRadio(settings *config.Settings, devices Devices) *Radio {
 		Recording: devices.Recording,
 		Rand:      rand.New(rand.NewChaCha8(seed)),
 		NewStream: r.newStream,
+		Work:      r.work,
+		Secrets:   crand.Reader,
 	})
 	return r
 }
@@ -79,6 +82,13 @@ func (r *Radio) newStream() security.Stream {
 		return security.RandomStream()
 	}
 	return r.ledger.Next()
+}
+
+func (r *Radio) work(job Job) {
+	r.done.Go(func() {
+		outcome := job()
+		r.input(func(now Time) { r.core.Complete(now, outcome) })
+	})
 }
 
 // Start puts the radio on the air. Whatever it returns, call Stop.
@@ -129,6 +139,22 @@ func (r *Radio) Do(cmd Command) error {
 	err := ErrStopped
 	r.input(func(now Time) { err = r.core.Do(now, cmd) })
 	return err
+}
+
+// ReloadKeys takes the keys of settings that were read again. After any fault,
+// such as the one in reading them, it keeps the old keys and warns.
+func (r *Radio) ReloadKeys(fresh *config.Settings, fault error) {
+	if fault == nil {
+		fault = checkReload(r.settings, fresh)
+	}
+	r.input(func(now Time) {
+		if fault == nil {
+			r.core.SetKeys(now, fresh)
+			return
+		}
+		r.core.begin(now)
+		r.core.emit(&event.Event{Kind: event.Warning, Cause: "keys not reloaded", Detail: strings.ReplaceAll(fault.Error(), "\n", "; ")})
+	})
 }
 
 // Status reports the radio's state.

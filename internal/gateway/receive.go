@@ -85,8 +85,7 @@ func (c *Core) receiveMedia(d *radio.Datagram) {
 	c.receivePrivateMedia(d)
 }
 
-// open verifies and reads a packet, which is valid until the next call. Only
-// settings that ask for clear media leave keys nil.
+// open verifies and reads a packet, which is valid until the next call.
 func (c *Core) open(p *packet, keys *security.Receiver, d *radio.Datagram) bool {
 	p.from, p.to, p.clear = d.Src, d.Dst, d.Payload
 	control := len(p.clear) > 1 && p.clear[1] >= 192 && p.clear[1] <= 223 // RFC 5761 4
@@ -112,8 +111,10 @@ func (c *Core) unprotect(p *packet, keys *security.Receiver, control bool) (err 
 	switch {
 	case len(p.clear) > maxMediaPacket:
 		return errOversized
-	case keys == nil:
+	case c.clearMedia:
 		return nil
+	case keys == nil:
+		return security.ErrUnknownKey
 	case control:
 		p.clear, err = keys.UnprotectRTCP(c.clear[:0], p.clear)
 	default:

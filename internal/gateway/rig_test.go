@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	crand "crypto/rand"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -33,15 +34,18 @@ type flying struct {
 	at time.Duration
 	to *node
 	radio.Datagram
+	job Job // in place of a datagram
 }
 
 type node struct {
 	*Core
-	rig    *rig
-	ports  map[netip.AddrPort]int
-	events []*event.Event
-	heard  []int16
-	playAt []time.Duration // of each frame
+	rig     *rig
+	ports   map[netip.AddrPort]int
+	events  []*event.Event
+	heard   []int16
+	playAt  []time.Duration // of each frame
+	jobTime time.Duration
+	jobs    int
 }
 
 func newRig(t testing.TB) *rig { return &rig{t: t, key: security.NewGroupKey()} }
@@ -72,6 +76,11 @@ func (r *rig) add(name string, speech []int16, changes ...func(*config.Settings)
 		Recording: speech,
 		Rand:      rand.New(rand.NewPCG(1, uint64(len(r.nodes)))),
 		NewStream: security.RandomStream,
+		Secrets:   crand.Reader,
+		Work: func(job Job) {
+			n.jobs++
+			r.flight = append(r.flight, flying{at: r.now + n.jobTime, to: n, job: job})
+		},
 	})
 	r.nodes = append(r.nodes, n)
 	if err := n.Start(r.time()); err != nil {
@@ -93,7 +102,7 @@ func (n *node) Send(d radio.Datagram) error {
 			extra = r.extra(d, to)
 		}
 		if to != n && extra >= 0 {
-			r.flight = append(r.flight, flying{r.now + ms + extra, to, d})
+			r.flight = append(r.flight, flying{at: r.now + ms + extra, to: to, Datagram: d})
 		}
 	}
 	return nil
@@ -120,7 +129,9 @@ func (r *rig) run(d time.Duration) {
 		if len(r.flight) > 0 && r.flight[0].at <= r.now {
 			f := r.flight[0]
 			r.flight = r.flight[1:]
-			if f.to.ports[f.Dst] > 0 {
+			if f.job != nil {
+				f.to.Complete(r.time(), f.job())
+			} else if f.to.ports[f.Dst] > 0 {
 				f.to.Receive(r.time(), f.Datagram)
 			}
 		}

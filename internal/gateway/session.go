@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -26,6 +25,7 @@ type session struct {
 	// With clear media both are nil.
 	protect *security.Sender
 	keys    *security.Receiver
+	keyless bool            // the group's keys have expired
 	origin  security.Origin // of the packet in hand
 	// The codecs are made on first use: most radios in a group only listen.
 	sender   *media.Sender
@@ -59,13 +59,19 @@ func (s *session) joinGroup() (err error) {
 		return err
 	}
 	s.group, s.local, s.keys = g, s.remote, g.keys
-	if !c.protected() {
-		return nil
+	if c.protected() {
+		s.followKey()
 	}
-	if len(g.Keys) == 0 {
-		return fmt.Errorf("%s has no key: give it a key_file", g.ID)
+	return nil
+}
+
+// joinPeer prepares a session for a private call.
+func (s *session) joinPeer() (err error) {
+	l := s.core.leg(s.call.Key.Target)
+	s.mediaPlan, s.local, s.keys = l.plan, l.local, l.keys
+	if l.key != nil {
+		s.protect, err = security.NewPrivateSender(*l.key, security.MCPTT, l.role, s.stream)
 	}
-	s.protect, err = security.NewGroupSender(g.Keys[0], c.settings.User, security.MCPTT, s.stream)
 	return err
 }
 
@@ -74,8 +80,9 @@ func (c *Core) openSession(call ptt.Call) error {
 	s := &session{core: c, call: call, stream: c.env.NewStream(), announced: c.timerNow}
 	maxPriority := uint8(255)
 	if call.Key.Kind == ptt.PrivateCall {
-		l := c.leg(call.Key.Target)
-		s.mediaPlan, s.local = l.plan, l.local
+		if err := s.joinPeer(); err != nil {
+			return err
+		}
 	} else if err := s.joinGroup(); err != nil {
 		return err
 	} else {
@@ -147,7 +154,7 @@ func (s *session) transmit(control bool, packet []byte) bool {
 	if c.protected() {
 		err := errUnprotected
 		switch {
-		case s.protect == nil:
+		case s.protect == nil, s.keyless:
 		case control:
 			packet, err = s.protect.ProtectRTCP(c.wire[:0], packet)
 		default:

@@ -16,16 +16,19 @@ type Status struct {
 	Pressed  bool          `json:"pressed"`
 	Talking  bool          `json:"talking"`
 	// Target is the group or user that a press would talk to, or is talking to.
-	Target   string               `json:"target"`
-	Selected string               `json:"selected"`
-	Groups   []string             `json:"groups"`
-	Calls    []CallStatus         `json:"calls"`
-	Alerts   []AlertStatus        `json:"alerts"`
-	Peers    []PeerStatus         `json:"peers"`
-	Clock    ClockStatus          `json:"clock"`
-	Priority uint8                `json:"priority"`
-	Position *geo.Position        `json:"position,omitempty"`
-	Drops    map[DropCause]uint64 `json:"drops"`
+	Target   string        `json:"target"`
+	Selected string        `json:"selected"`
+	Groups   []string      `json:"groups"`
+	Calls    []CallStatus  `json:"calls"`
+	Alerts   []AlertStatus `json:"alerts"`
+	Peers    []PeerStatus  `json:"peers"`
+	Clock    ClockStatus   `json:"clock"`
+	Keys     []KeyStatus   `json:"keys,omitempty"`
+	// PrivateFault is why this radio cannot make secure private calls.
+	PrivateFault string               `json:"private_fault,omitempty"`
+	Priority     uint8                `json:"priority"`
+	Position     *geo.Position        `json:"position,omitempty"`
+	Drops        map[DropCause]uint64 `json:"drops"`
 }
 
 // LinkStatus says whether the bearer can carry anything, and if not, why.
@@ -87,6 +90,7 @@ func (c *Core) Status(now Time) Status {
 	for _, g := range c.groups {
 		status.Groups = append(status.Groups, g.ID)
 	}
+	status.Keys, status.PrivateFault = c.keyStatus()
 	if c.mic.button {
 		status.Target = c.mic.target.Target
 	}

@@ -147,6 +147,11 @@ func (t *transmitter) settle() {
 			t.core.emit(e)
 			t.abort()
 		}
+	case t.session.keyless:
+		e := t.session.event(event.FloorLost)
+		e.Cause = "no key"
+		t.core.emit(e)
+		t.giveUp()
 	case t.queued() && t.state != pressHeld:
 		t.giveUp()
 	case !t.sending && t.session.floor.State() == ptt.FloorPermission:

@@ -35,6 +35,17 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 	for _, a := range s.Alerts {
 		fmt.Fprintf(w, "  EMERGENCY ALERT on %s: %s %s\n", event.Name(a.Group), event.Printable(a.User), a.Location)
 	}
+	for _, k := range s.Keys {
+		switch {
+		case k.ID == "":
+			fmt.Fprintf(w, "  every key of %s has EXPIRED\n", event.Name(k.Group))
+		case !k.Expiry.IsZero():
+			fmt.Fprintf(w, "  the key of %s expires %s\n", event.Name(k.Group), k.Expiry.UTC().Format(time.RFC3339))
+		}
+	}
+	if s.PrivateFault != "" {
+		fmt.Fprintf(w, "  no private calls: %s\n", s.PrivateFault)
+	}
 	if !s.Clock.Trusted {
 		fmt.Fprintf(w, "  clock not trusted: %s\n", s.Clock.Detail)
 	}

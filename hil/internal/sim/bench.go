@@ -63,6 +63,9 @@ func (b *bench) build(s *scenario.Scenario, out *output) error {
 		if err := settings.Audio.Codec.Available(); err != nil {
 			return err
 		}
+		if err := giveKeyring(settings); err != nil {
+			return err
+		}
 		play := out.speaker(s.Stations[i].Name)
 		n := b.add(settings, gateway.Env{
 			Recording: tone.Recording(i),

@@ -44,6 +44,8 @@ type node struct {
 	env      gateway.Env
 	scripted bool
 	ports    map[netip.AddrPort]int
+	// jobTime is how long each step of public-key cryptography takes here.
+	jobTime time.Duration
 }
 
 var errOff = errors.New("the radio is switched off")
@@ -52,6 +54,7 @@ var errOff = errors.New("the radio is switched off")
 func (w *world) add(settings *config.Settings, env gateway.Env) *node {
 	n := &node{world: w, index: len(w.nodes), settings: settings, env: env, ports: map[netip.AddrPort]int{}, boot: epoch}
 	n.env.Network, n.env.NewStream = n, w.newStream
+	n.env.Work, n.env.Secrets = n.work, &w.secrets
 	n.env.Rand = rand.New(rand.NewPCG(w.random.Uint64(), 0))
 	// A power cut is silent, although Stop is called to free the codecs.
 	if env.Emit != nil {
@@ -148,6 +151,16 @@ func (n *node) receive(f *flight) {
 		n.logic.Receive(n.time(), f.Datagram)
 	}
 	n.rearm()
+}
+
+func (n *node) work(job gateway.Job) {
+	core := n.core
+	n.world.schedule(n.world.now+n.jobTime, n, &flight{act: func() {
+		if n.core == core && core != nil { // a power cut ends the job
+			core.Complete(n.time(), job())
+			n.rearm()
+		}
+	}})
 }
 
 func (n *node) wake(at time.Duration) {

@@ -71,10 +71,12 @@ func (s *storm) populate(out *output) (err error) {
 		}
 		g.Queueing, g.ConfirmMode, g.UserAck = queueing, s.dice.IntN(2) == 0, s.dice.IntN(6) == 0
 		settings.Floor.Priority, settings.Peers, peers[settings.User] = uint8(max(s.dice.IntN(6)-3, 0)), peers, settings.Radio.Address
+		err = errors.Join(err, giveKeyring(settings))
 		n := s.add(settings, gateway.Env{Emit: func(e *event.Event) {
 			out.event(e)
 			s.watcher.note(i, e)
 		}})
+		n.jobTime = time.Duration(s.dice.IntN(300)) * time.Millisecond
 		err = errors.Join(err, n.upset(scenario.Upset{DriftPPM: new(400*s.dice.Float64() - 200)}), n.powerOn())
 	}
 	return err

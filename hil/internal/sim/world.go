@@ -23,6 +23,7 @@ var epoch = time.Date(2027, time.January, 1, 12, 0, 0, 0, time.UTC)
 type world struct {
 	now       time.Duration
 	random    *rand.Rand
+	secrets   rand.ChaCha8
 	link      *link.Model
 	nodes     []*node
 	listeners map[netip.AddrPort][]*node // replaced, never changed in place
@@ -36,6 +37,7 @@ type world struct {
 func newWorld(seed uint64, conditions link.Conditions) *world {
 	return &world{
 		random:    rand.New(rand.NewPCG(seed, 1)),
+		secrets:   *rand.NewChaCha8([32]byte(binary.BigEndian.AppendUint64(make([]byte, 24), seed))),
 		link:      link.New(conditions, rand.New(rand.NewPCG(seed, 2))),
 		listeners: map[netip.AddrPort][]*node{},
 	}
@@ -64,6 +66,7 @@ type flight struct {
 	radio.Datagram
 	from    *node
 	message *monp.Message // if it is well-formed signalling
+	act     func()        // in place of a datagram: the end of a node's job
 }
 
 // item is a node's timer, a datagram for one node, or one for all its listeners.
@@ -123,6 +126,8 @@ func (w *world) step(until time.Duration) bool {
 	switch {
 	case it.flight == nil:
 		it.node.wake(it.at)
+	case it.flight.act != nil:
+		it.flight.act()
 	case it.node == nil:
 		for _, to := range w.listeners[it.flight.Dst] {
 			if to != it.flight.from {

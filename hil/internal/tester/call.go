@@ -18,6 +18,8 @@ type call struct {
 	setUp *monp.Message
 	media *callMedia
 
+	key *privateKey // nil unless it is a private call with one
+
 	stream  *security.Stream
 	protect *security.Sender
 	sender  *media.Sender
@@ -38,13 +40,19 @@ func (c *call) reset() {
 }
 
 func (c *call) unprotect(control bool, packet []byte) ([]byte, error) {
+	var keys *security.Receiver
+	if c.group != nil {
+		keys = c.group.keys
+	} else if c.key != nil {
+		keys = c.key.theirs
+	}
 	switch {
-	case c.group == nil || c.group.keys == nil:
+	case keys == nil:
 		return packet, nil
 	case control:
-		return c.group.keys.UnprotectRTCP(nil, packet)
+		return keys.UnprotectRTCP(nil, packet)
 	}
-	return c.group.keys.UnprotectRTP(nil, packet)
+	return keys.UnprotectRTP(nil, packet)
 }
 
 func (t *Tester) group(id string) *group {
@@ -63,6 +71,7 @@ func (t *Tester) follow(m *monp.Message, from netip.Addr) {
 	case m.Type == monp.PrivateCallSetupRequest || m.Type == monp.PrivateCallAccept:
 		if m.Type == monp.PrivateCallSetupRequest {
 			t.describe(&t.private, m)
+			t.followKey(m, ours)
 		}
 		if !ours {
 			t.private.media = readSDP(m.SDP, from)
@@ -101,14 +110,14 @@ func readSDP(text string, address netip.Addr) *callMedia {
 }
 
 // ownSDP describes media at two ports. An answer takes the format of its offer.
-func (t *Tester) ownSDP(address netip.Addr, audio, control uint16, queueing bool, offer *callMedia) string {
+func (t *Tester) ownSDP(address netip.Addr, audio, control uint16, queueing bool, offer *callMedia, keyMgmt ...byte) string {
 	a := &t.settings.Audio
 	format := media.Format{Codec: a.Codec, PayloadType: a.PayloadType, OctetAlign: a.OctetAlign && a.Codec == media.AMRWB}
 	if offer != nil {
 		format = offer.format
 	}
 	text, _ := (&sdp.Session{ // validated settings always make one
-		Origin: t.settings.Radio.Address, Address: address, ControlPort: control, Queueing: queueing,
+		Origin: t.settings.Radio.Address, Address: address, ControlPort: control, Queueing: queueing, KeyMgmt: keyMgmt,
 		Audio: sdp.Media{Port: audio, Formats: []sdp.Format{{
 			PayloadType: format.PayloadType, Encoding: format.Codec.String(), ClockRate: media.SampleRate, Channels: 1, OctetAlign: format.OctetAlign,
 		}}},
@@ -127,8 +136,14 @@ func (t *Tester) open(c *call) (err error) {
 		return nil
 	}
 	c.stream = new(t.env.NewStream())
-	if c.group != nil && t.protected() {
-		c.protect, err = security.NewGroupSender(c.group.Keys[0], t.settings.User, security.MCPTT, *c.stream)
+	if c.key != nil {
+		c.protect, err = security.NewPrivateSender(c.key.PrivateKey, security.MCPTT, c.key.role, *c.stream)
+	} else if c.group != nil && t.protected() {
+		key, found := security.SendingKey(c.group.Keys, t.now.Wall)
+		if !found {
+			return errors.New("the tester has no active key for the group")
+		}
+		c.protect, err = security.NewGroupSender(key, t.settings.User, security.MCPTT, *c.stream)
 	}
 	return err
 }

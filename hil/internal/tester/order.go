@@ -85,6 +85,11 @@ func (t *Tester) sendSignalling(kind monp.Type, g *group, o Order) error {
 	given := func(name string) bool {
 		return slices.ContainsFunc(o.With, func(f codec.Field) bool { return f.Name == name })
 	}
+	if last := t.private.setUp; kind == monp.PrivateCallSetupRequest && t.protected() && !given("sdp") && (last == nil || last.CallID != m.CallID) {
+		if err := t.sealOffer(&m); err != nil {
+			return err
+		}
+	}
 	// A change of type is this user's, now, unless the script says otherwise.
 	if m.CallType != before.CallType || kind == monp.GroupCallEmergencyEnd || kind == monp.GroupCallImminentPerilEnd {
 		if !given("last_changer") {

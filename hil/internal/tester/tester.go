@@ -28,6 +28,7 @@ type Tester struct {
 	now      gateway.Time
 	groups   []*group
 	private  call
+	sealed   *privateKey // for the set-up that is about to be sent
 	// current is the call that floor messages and speech go to unless told otherwise.
 	current *call
 	ssrcs   map[string]uint32 // by user

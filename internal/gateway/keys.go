@@ -1,0 +1,183 @@
+package gateway
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/security"
+)
+
+const (
+	// expiryGrace keeps an expired key for receiving, as the sender's clock may be behind ours.
+	expiryGrace = time.Hour
+	// prepareEvery is how often, in seconds, the user's key set of the period is made ready.
+	prepareEvery = 600
+)
+
+// groupKeys are the keys of one group as the clock stands.
+type groupKeys struct {
+	held []security.GroupKey
+	// sending is nil if all have expired.
+	sending  *security.GroupKey
+	accepted []uint32
+	reviewed bool
+	// keys outlives calls, and so do its replay windows. Nil with clear media.
+	keys *security.Receiver
+}
+
+// KeyStatus says which key a group is sent under.
+type KeyStatus struct {
+	Group  string    `json:"group"`
+	ID     string    `json:"gmk_id,omitempty"` // absent if all have expired
+	Expiry time.Time `json:"expiry,omitzero"`
+}
+
+// SetKeys takes the keys from settings that were read again. Calls go on.
+func (c *Core) SetKeys(now Time, fresh *config.Settings) {
+	c.begin(now)
+	defer c.finish()
+	if !c.protected() {
+		return
+	}
+	c.keyring, c.preparedAt = fresh.Security.Keyring, 0
+	for _, g := range c.groups {
+		i := slices.IndexFunc(fresh.Groups, func(other config.Group) bool { return other.ID == g.ID })
+		g.held = fresh.Groups[i].Keys
+		c.reviewGroup(g, true)
+	}
+	c.reviewKeys()
+	c.emit(&event.Event{Kind: event.KeysReloaded})
+}
+
+// checkReload says why settings that were read again cannot give this radio its keys.
+func checkReload(running, fresh *config.Settings) error {
+	if fresh.User != running.User || fresh.Security.Media != running.Security.Media {
+		return errors.New("user or security.media has changed, which takes a restart")
+	}
+	for _, g := range running.Groups {
+		if !slices.ContainsFunc(fresh.Groups, func(other config.Group) bool { return other.ID == g.ID }) {
+			return fmt.Errorf("the settings no longer list %s, which takes a restart", g.ID)
+		}
+	}
+	return nil
+}
+
+// reviewKeys runs at the first input of each second, and so before anything is sent.
+func (c *Core) reviewKeys() {
+	unix := c.now.Wall.Unix()
+	c.reviewedAt = unix
+	for _, g := range c.groups {
+		c.reviewGroup(g, false)
+	}
+	if ring, now := c.keyring, c.now.Wall; ring != nil && !c.clockUnset() && unix/prepareEvery != c.preparedAt && len(c.worker.queues[jobPrepare]) == 0 {
+		c.preparedAt = unix / prepareEvery
+		c.queue(jobPrepare, func() func() {
+			err := ring.Prepare(now)
+			return func() {
+				if c.keyFault = err; err != nil {
+					c.warn("keys", fmt.Errorf("private calls will fail: %w", err))
+				}
+			}
+		})
+	}
+}
+
+func (c *Core) reviewGroup(g *group, reloaded bool) {
+	now := c.now.Wall
+	usable := func(k security.GroupKey) bool { return k.Expiry.IsZero() || now.Before(k.Expiry.Add(expiryGrace)) }
+	var ids []uint32
+	for _, k := range g.held {
+		if usable(k) {
+			ids = append(ids, k.ID)
+		}
+	}
+	if reloaded || !slices.Equal(ids, g.accepted) {
+		g.accepted = ids
+		g.keys.SetKeys(slices.DeleteFunc(slices.Clone(g.held), func(k security.GroupKey) bool { return !usable(k) }))
+	}
+	was := g.sending
+	key, found := c.chooseKey(g.held)
+	same := found && was != nil && was.ID == key.ID && was.GMK == key.GMK && slices.Equal(was.RAND, key.RAND)
+	first := !g.reviewed
+	g.reviewed = true
+	if g.sending = nil; found {
+		g.sending = &key
+	}
+	switch {
+	case same, !found && was == nil && !first:
+		return
+	case !found:
+		c.emit(&event.Event{Kind: event.Warning, Group: g.ID, Cause: "keys", Detail: errKeysExpired(g).Error()})
+	case !first:
+		c.emit(&event.Event{Kind: event.KeyChanged, Group: g.ID, Detail: key.String()})
+	}
+	for _, s := range c.sessions {
+		if s.group == g {
+			s.followKey()
+		}
+	}
+}
+
+// chooseKey leans to the future when the clock cannot tell: peers accept a key from the moment they have it.
+func (c *Core) chooseKey(keys []security.GroupKey) (security.GroupKey, bool) {
+	now := c.now.Wall
+	if key, found := security.SendingKey(keys, now); found && !c.clockUnset() {
+		return key, true
+	}
+	var best security.GroupKey
+	found := false
+	for _, k := range keys {
+		// With no clock the last to become active; otherwise the next.
+		better := k.Activation.After(best.Activation) == c.clockUnset() && !k.Activation.Equal(best.Activation)
+		if (k.Expiry.IsZero() || now.Before(k.Expiry)) && (!found || better) {
+			best, found = k, true
+		}
+	}
+	return best, found
+}
+
+func errKeysExpired(g *group) error {
+	return fmt.Errorf("every key of %s has expired, so nothing can be sent: check the clock, or rotate the keys and send SIGHUP", event.Name(g.ID))
+}
+
+// followKey moves a group's call to the key in force. The SSRC and its indexes run on.
+func (s *session) followKey() {
+	c, key := s.core, s.group.sending
+	var err error
+	switch {
+	case key == nil:
+	case s.protect == nil:
+		s.protect, err = security.NewGroupSender(*key, c.settings.User, security.MCPTT, s.stream)
+	default:
+		err = s.protect.Rekey(*key)
+	}
+	if s.keyless = key == nil || err != nil; s.keyless && c.mic.session == s {
+		c.unsettled = true
+	}
+	if err != nil {
+		c.warn("keys", err)
+	}
+}
+
+func (c *Core) keyStatus() (groups []KeyStatus, private string) {
+	if !c.protected() {
+		return nil, ""
+	}
+	for _, g := range c.groups {
+		status := KeyStatus{Group: g.ID}
+		if k := g.sending; k != nil {
+			status.ID, status.Expiry = fmt.Sprintf("%08x", k.ID), k.Expiry
+		}
+		groups = append(groups, status)
+	}
+	for _, fault := range []error{c.maySeal(), c.keyFault} {
+		if fault != nil {
+			return groups, fault.Error()
+		}
+	}
+	return groups, ""
+}
