@@ -22,6 +22,8 @@ groups:
 
 security:
   media: required # "none" sends and accepts clear voice, and needs no key_file
+  key_file: user.key # secret: this user's keys for private calls
+  max_clock_skew: 10m # between the clocks of caller and callee
 
 audio:
   input: speech.wav # played from its start at each press

@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -22,8 +23,8 @@ const (
 	keyFileRemedy  = "copy the key file again from another radio of the group"
 )
 
-// LoadGroupKeys reads a YAML file with gmk, gmk_id and rand in hex, or a list
-// of such entries. Its errors never quote the file.
+// LoadGroupKeys reads a YAML file with gmk, gmk_id and rand in hex and optionally
+// activation and expiry, or a list of such entries. Its errors never quote the file.
 func LoadGroupKeys(path string) ([]GroupKey, error) {
 	text, err := textfile.Read(path, maxKeyFileSize)
 	if errors.Is(err, fs.ErrPermission) {
@@ -41,24 +42,35 @@ func LoadGroupKeys(path string) ([]GroupKey, error) {
 
 // SaveGroupKeys replaces the file at path atomically, readable by its owner alone.
 func SaveGroupKeys(path string, keys []GroupKey) error {
-	// Quotes and brackets are closed last, so a copy cut anywhere is refused.
+	// Optional values come first, and quotes and brackets are closed last, so a
+	// copy cut anywhere is refused.
 	text := []byte("# Group master key. Keep it secret; every radio of the group needs the same file.\n")
 	if len(keys) == 1 {
-		text = fmt.Appendf(text, "gmk: \"%x\"\ngmk_id: \"%08x\"\nrand: \"%x\"\n", keys[0].GMK, keys[0].ID, keys[0].RAND)
+		text = fmt.Appendf(text, "%s\n", strings.Join(keys[0].fields(), "\n"))
 	} else {
 		text = append(text, "[\n"...)
 		for _, k := range keys {
-			text = fmt.Appendf(text, "  {gmk: \"%x\", gmk_id: \"%08x\", rand: \"%x\"},\n", k.GMK, k.ID, k.RAND)
+			text = fmt.Appendf(text, "  {%s},\n", strings.Join(k.fields(), ", "))
 		}
 		text = append(text, "]\n"...)
 	}
 	if len(text) > maxKeyFileSize {
-		return fmt.Errorf("key file %s not written: it would exceed %d bytes; save fewer keys", path, maxKeyFileSize)
+		return fmt.Errorf("key file %s not written: it would exceed %d bytes; drop the expired keys", path, maxKeyFileSize)
 	}
 	if _, err := parseKeys(text); err != nil {
 		return fmt.Errorf("key file %s not written: %w", path, err)
 	}
 	return textfile.WriteAtomic(path, text, 0o600)
+}
+
+func (k GroupKey) fields() (fields []string) {
+	if !k.Activation.IsZero() {
+		fields = append(fields, fmt.Sprintf("activation: %q", k.Activation.UTC().Format(time.RFC3339)))
+	}
+	if !k.Expiry.IsZero() {
+		fields = append(fields, fmt.Sprintf("expiry: %q", k.Expiry.UTC().Format(time.RFC3339)))
+	}
+	return append(fields, fmt.Sprintf(`gmk: "%x"`, k.GMK), fmt.Sprintf(`gmk_id: "%08x"`, k.ID), fmt.Sprintf(`rand: "%x"`, k.RAND))
 }
 
 // yamlLine takes the line from a YAML error, whose other words may quote the secret.
@@ -111,10 +123,14 @@ func parseKey(entry *yaml.Node) (k GroupKey, err error) {
 	for pair := range slices.Chunk(entry.Content, 2) {
 		name := strings.ReplaceAll(strings.ToLower(pair[0].Value), "-", "_")
 		switch {
-		case !slices.Contains(keyFields, name):
-			err = errors.New("unknown name; the names are gmk, gmk_id and rand")
 		case slices.Contains(seen, name):
 			err = fmt.Errorf("%s is given twice", name)
+		case name == "activation":
+			k.Activation, err = parseKeyTime(name, pair[1])
+		case name == "expiry":
+			k.Expiry, err = parseKeyTime(name, pair[1])
+		case !slices.Contains(keyFields, name):
+			err = errors.New("unknown name; the names are gmk, gmk_id, rand, activation and expiry")
 		default:
 			err = k.setField(name, pair[1])
 		}
@@ -128,7 +144,18 @@ func parseKey(entry *yaml.Node) (k GroupKey, err error) {
 			return GroupKey{}, fmt.Errorf("%s is missing; the file may be cut short", name)
 		}
 	}
+	if !k.Expiry.IsZero() && k.Expiry.Before(k.Activation) {
+		return GroupKey{}, fmt.Errorf("line %d: expiry is before activation", entry.Line)
+	}
 	return k, nil
+}
+
+func parseKeyTime(name string, value *yaml.Node) (time.Time, error) {
+	t, ok := textfile.ParseTime(value.Value)
+	if !ok {
+		return t, fmt.Errorf("%s must be a date or time with the year first, such as 2027-03-01 or 2027-03-01T06:00:00Z", name)
+	}
+	return t, nil
 }
 
 var hexSeparators = strings.NewReplacer(" ", "", "\t", "", "\n", "", ":", "", "-", "", "_", "")

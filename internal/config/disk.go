@@ -4,25 +4,19 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/sidelink-gw/sidelink-gw/media/wav"
-	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
 // namedFile is a file and the key that names it.
 type namedFile struct{ key, path string }
 
-// checkFiles reads the keys, and makes sure that the input can be played and
-// that nothing the radio writes would replace something it needs.
+// checkFiles makes sure that the input can be played and that nothing the
+// radio writes would replace something it needs.
 func (s *Settings) checkFiles(settingsFile string, r *report) {
-	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.Input}}
-	for i := range s.Groups {
-		g, name := &s.Groups[i], groupKey(i, "key_file")
-		kept = append(kept, namedFile{name, g.KeyFile})
-		if g.KeyFile != "" && s.Security.Media != MediaNone {
-			g.loadKeys(name, r)
-		}
+	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.Input}, {userKeyFile, s.Security.KeyFile}}
+	for i, g := range s.Groups {
+		kept = append(kept, namedFile{groupKey(i, "key_file"), g.KeyFile})
 	}
 	if s.Security.Media == MediaNone {
 		r.warn("security.media", "voice is not encrypted; anyone in range can listen and talk")
@@ -44,22 +38,6 @@ func (s *Settings) checkFiles(settingsFile string, r *report) {
 	}
 	if info, err := os.Stat(s.StateDir); err == nil && !info.IsDir() {
 		r.refuse("state_dir", "%s is a file; name a folder", s.StateDir)
-	}
-}
-
-func (g *Group) loadKeys(name string, r *report) {
-	if err := regularFile(g.KeyFile); err != nil {
-		r.refuse(name, "cannot read %s: %v; copy the group's key file here from another of its radios", g.KeyFile, err)
-		return
-	}
-	keys, err := security.LoadGroupKeys(g.KeyFile)
-	if err != nil {
-		r.refuse(name, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
-		return
-	}
-	g.Keys = keys
-	if info, err := os.Stat(g.KeyFile); err == nil && info.Mode().Perm()&0o004 != 0 {
-		r.warn(name, "every user of this machine can read the key; run chmod 600 on the file")
 	}
 }
 

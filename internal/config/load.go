@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/viper"
 )
@@ -21,6 +22,10 @@ const envPrefix = "SIDELINK_"
 // key=value. It checks the files that they name and reads the keys. Paths in
 // the result are absolute. Its error is an *Error.
 func Load(path string, overrides []string) (*Settings, []Warning, error) {
+	return loadAt(time.Now(), path, overrides)
+}
+
+func loadAt(now time.Time, path string, overrides []string) (*Settings, []Warning, error) {
 	s := Default()
 	s.origins = origins{}
 	r := &report{origins: s.origins}
@@ -52,6 +57,7 @@ func Load(path string, overrides []string) (*Settings, []Warning, error) {
 	}
 	s.assign(r, find)
 	s.validate(r)
+	s.loadKeys(path, now, r)
 	s.checkFiles(path, r)
 	slices.SortStableFunc(r.faults, func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })
 	if err := r.err(); err != nil {

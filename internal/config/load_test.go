@@ -14,8 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidelink-gw/sidelink-gw/internal/voice"
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
+	"github.com/sidelink-gw/sidelink-gw/internal/keystore"
+	"github.com/sidelink-gw/sidelink-gw/internal/voice"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/security"
@@ -66,6 +67,7 @@ func load(t *testing.T, file string, overrides ...string) *Settings {
 func same(t *testing.T, got, want Settings) {
 	t.Helper()
 	got.origins, want.origins = nil, nil
+	got.Security.Keyring, got.Security.userKeys = want.Security.Keyring, want.Security.userKeys
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
@@ -74,7 +76,9 @@ func same(t *testing.T, got, want Settings) {
 func TestFirstFormat(t *testing.T) {
 	file := folder(t, read(t, "testdata/format-1.yaml"))
 	in := func(name string) string { return filepath.Join(filepath.Dir(file), name) }
+	issue(t, in("bob.key"), "sip:bob@example.org", time.Now())
 	want := Default()
+	want.Security.KeyFile, want.Security.MaxSkew = in("bob.key"), time.Hour
 	const inGroups = ptt.MayEmergency | ptt.MayImminentPeril | ptt.MayCancel | ptt.MayBroadcast | ptt.MayAlert
 	want.User, want.Organization, want.Position = "sip:bob@example.org", "Fire Brigade", &geo.Position{Latitude: 48.2, Longitude: 16.3}
 	want.Peers = map[string]netip.Addr{"sip:Alice@example.org": netip.MustParseAddr("fd00::11")}
@@ -109,6 +113,7 @@ func TestExamplesLoad(t *testing.T) {
 	manual, _, _ = strings.Cut(manual, "```")
 	for _, text := range []string{essentials, manual, read(t, "../../configs/radio.yaml")} {
 		file := folder(t, text)
+		issue(t, beside(file, "user.key"), "sip:alice@example.org", time.Now())
 		s, warnings, err := Load(file, nil)
 		must(t, err)
 		if len(warnings) > 0 || len(s.Groups[0].Keys) != 1 || s.API.Listen != "127.0.0.1:8080" || s.StateDir != filepath.Join(filepath.Dir(file), "state") {
@@ -264,8 +269,8 @@ func TestShownWithoutSecrets(t *testing.T) {
 		}
 	}
 	must(t, json.Unmarshal(out.Bytes(), &got))
-	other := Group{Keys: []security.GroupKey{security.NewGroupKey()}}
-	if g := got.Groups[0]; got.Audio.Bitrate != 12.65 || got.Timers["t201"] != "40ms" || !g.Queueing || len(g.Fingerprint) != 9 || g.Fingerprint == other.fingerprint() {
+	other := []security.GroupKey{security.NewGroupKey()}
+	if g := got.Groups[0]; got.Audio.Bitrate != 12.65 || got.Timers["t201"] != "40ms" || !g.Queueing || len(g.Fingerprint) != 9 || g.Fingerprint == keystore.GroupFingerprint(other) {
 		t.Errorf("%+v", got)
 	}
 	must(t, s.WriteYAML(&out))

@@ -9,9 +9,11 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
+	"github.com/sidelink-gw/sidelink-gw/internal/keystore"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/security"
+	"github.com/sidelink-gw/sidelink-gw/security/mikey"
 )
 
 // MaxGroups is the most groups that one radio can belong to.
@@ -79,7 +81,12 @@ type Group struct {
 
 // Security says how media is protected.
 type Security struct {
-	Media string // MediaRequired or MediaNone
+	Media   string         // MediaRequired or MediaNone
+	KeyFile string         // the user's keys for private calls; "" for none
+	Keyring *mikey.Keyring // read from KeyFile by Load; nil without it, or with MediaNone
+	MaxSkew time.Duration  // how far the time of a private call's set-up may be from ours
+
+	userKeys *keystore.UserKeys
 }
 
 // Audio says where speech comes from and goes to, and how it is coded.
@@ -125,7 +132,7 @@ type API struct {
 func Default() Settings {
 	return Settings{
 		Radio:    Radio{Type: RadioMulticast},
-		Security: Security{Media: MediaRequired},
+		Security: Security{Media: MediaRequired, MaxSkew: 10 * time.Minute},
 		Audio: Audio{
 			Codec:           media.AMRWB,
 			Mode:            2,

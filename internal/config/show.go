@@ -1,15 +1,14 @@
 package config
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
 	"encoding/json"
 	"io"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/keystore"
 )
 
 // KeyInfo describes one setting.
@@ -33,8 +32,8 @@ func Keys() []KeyInfo {
 func (s *Settings) WriteYAML(w io.Writer) error {
 	encoder := yaml.NewEncoder(w)
 	encoder.SetIndent(2)
-	if err := encoder.Encode(s.tree(func(group *yaml.Node, fingerprint string) {
-		child(group, "key_file").LineComment = "fingerprint " + fingerprint
+	if err := encoder.Encode(s.tree(func(section *yaml.Node, fingerprint string) {
+		child(section, "key_file").LineComment = "fingerprint " + fingerprint
 	})); err != nil {
 		return err
 	}
@@ -44,8 +43,8 @@ func (s *Settings) WriteYAML(w io.Writer) error {
 // WriteJSON writes the settings in force nested like the file, without secrets.
 func (s *Settings) WriteJSON(w io.Writer) error {
 	var tree any
-	if err := s.tree(func(group *yaml.Node, fingerprint string) {
-		child(group, "key_fingerprint").SetString(fingerprint)
+	if err := s.tree(func(section *yaml.Node, fingerprint string) {
+		child(section, "key_fingerprint").SetString(fingerprint)
 	}).Decode(&tree); err != nil {
 		return err
 	}
@@ -55,17 +54,20 @@ func (s *Settings) WriteJSON(w io.Writer) error {
 	return encoder.Encode(tree)
 }
 
-func (s *Settings) tree(addFingerprint func(group *yaml.Node, fingerprint string)) *yaml.Node {
+func (s *Settings) tree(addFingerprint func(section *yaml.Node, fingerprint string)) *yaml.Node {
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	keys, first := s.keys(), len(s.radioKeys())
 	put(root, keys[:first])
+	if u := s.Security.userKeys; u != nil {
+		addFingerprint(child(root, "security"), keystore.Fingerprint(u.Home()))
+	}
 	list := child(root, groupsKey)
 	list.Kind = yaml.SequenceNode
 	for _, g := range s.Groups {
 		group := &yaml.Node{Kind: yaml.MappingNode}
 		put(group, g.keys())
 		if len(g.Keys) > 0 {
-			addFingerprint(group, g.fingerprint())
+			addFingerprint(group, keystore.GroupFingerprint(g.Keys))
 		}
 		list.Content = append(list.Content, group)
 	}
@@ -100,15 +102,4 @@ func child(mapping *yaml.Node, name string) *yaml.Node {
 	n := &yaml.Node{Kind: yaml.MappingNode}
 	mapping.Content = append(mapping.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: name}, n)
 	return n
-}
-
-// fingerprint lets two people see that their radios hold the same keys
-// without showing them.
-func (g *Group) fingerprint() string {
-	b := []byte("sidelink-gw group key fingerprint")
-	for _, k := range g.Keys {
-		b = append(binary.BigEndian.AppendUint32(append(b, k.GMK[:]...), k.ID), k.RAND...)
-	}
-	sum := sha256.Sum256(b)
-	return hex.EncodeToString(sum[:2]) + "-" + hex.EncodeToString(sum[2:4])
 }

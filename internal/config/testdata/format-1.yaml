@@ -37,6 +37,8 @@ groups:
     max_priority: 100
 security:
   media: required
+  key_file: bob.key
+  max_clock_skew: 1h
 audio:
   input: speech.wav
   output: heard.wav
