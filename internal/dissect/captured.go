@@ -15,7 +15,10 @@ func (d *Dissector) Captured(at time.Time, g radio.Datagram) []Record {
 	if !toMONP && (otherService(g.Src.Port()) || otherService(g.Dst.Port())) {
 		return nil
 	}
-	messages, err := d.Datagram(g.Payload, g.Dst.Port())
+	messages, err := d.datagram(at, g.Payload, g.Dst.Port())
+	if d.Speech != nil {
+		d.Speech.take(at, g, &d.content)
+	}
 	if err != nil && (toMONP || hasRTPVersion(g.Payload) && likelyMedia(g.Payload)) {
 		messages = append(messages, Malformed(g.Payload, err))
 	}

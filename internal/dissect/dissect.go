@@ -1,13 +1,17 @@
 // Package dissect names the messages in a datagram and lists their fields. It
-// needs neither keys nor the call's SDP.
+// needs neither keys nor the call's SDP, but decrypts what it has keys for and
+// can write out the speech.
 package dissect
 
 import (
 	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec"
+	"github.com/sidelink-gw/sidelink-gw/codec/floor"
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/codec/sdp"
 )
 
 // The protocols a Message can belong to, whether encrypted or not.
@@ -29,7 +33,19 @@ type Message struct {
 // little of each media stream, which settles whether a packet is encrypted
 // where the packet alone leaves a doubt. The zero value is ready to use.
 type Dissector struct {
+	Keys   *Keys   // nil to decrypt nothing
+	Speech *Speech // takes what [Dissector.Captured] can hear; may be nil
+
 	streams map[uint32]stream
+	content content
+}
+
+// content is what could be read of the last datagram, unless it is a repeat.
+type content struct {
+	control *monp.Message
+	session *sdp.Session // of control
+	floor   []floor.Message
+	rtp     []byte
 }
 
 // Datagram dissects a datagram on its own. See [Dissector.Datagram].
@@ -41,12 +57,17 @@ func Datagram(payload []byte, port uint16) ([]Message, error) {
 // is unknown; it only decides where the octets leave a doubt.
 // The error is a *codec.Error, and may come with the messages before the fault.
 func (d *Dissector) Datagram(payload []byte, port uint16) ([]Message, error) {
+	return d.datagram(time.Now(), payload, port)
+}
+
+func (d *Dissector) datagram(at time.Time, payload []byte, port uint16) ([]Message, error) {
+	d.content = content{}
 	if !hasRTPVersion(payload) || port == monp.Port && !likelyMedia(payload) {
-		return callControl(payload)
+		return d.callControl(at, payload)
 	}
 	// An MCVideo message without its carrier starts as RTP and RTCP do.
 	if payload[0] >= firstMCVideoType && payload[0] <= lastMCVideoType && !isNamedApp(payload) {
-		messages, err := callControl(payload)
+		messages, err := d.callControl(at, payload)
 		if _, protected := findSRTCP(payload); !protected && (err == nil || port == monp.Port || !likelyMedia(payload)) {
 			return messages, err
 		}
@@ -71,12 +92,23 @@ func likelyMedia(b []byte) bool {
 	return isRTCP(b) || len(b) >= rtpHeaderSize && b[1]&0x7F >= 96
 }
 
-func callControl(payload []byte) ([]Message, error) {
+func (d *Dissector) callControl(at time.Time, payload []byte) ([]Message, error) {
 	m, err := monp.Parse(payload)
 	if err != nil {
 		return nil, err
 	}
-	return []Message{{m.Type.String(), MONP, withService(m.Service, m.Fields())}}, nil
+	fields := withService(m.Service, m.Fields())
+	if m.SDP != "" {
+		session, err := sdp.Parse(m.SDP)
+		if err != nil {
+			return []Message{{m.Type.String(), MONP, append(fields, text("sdp_error", err.Error()))}}, nil
+		}
+		d.content.control, d.content.session = m, session
+		if len(session.KeyMgmt) > 0 {
+			fields = append(fields, d.Keys.setup(at, m, session.KeyMgmt)...)
+		}
+	}
+	return []Message{{m.Type.String(), MONP, fields}}, nil
 }
 
 func withService(s monp.Service, fields []codec.Field) []codec.Field {

@@ -59,12 +59,36 @@ func wholeRTCP(b []byte) bool {
 }
 
 func (d *Dissector) control(b []byte) ([]Message, error) {
-	if mkiSize, ok := findSRTCP(b); ok {
-		return []Message{d.protectedControl(b, mkiSize)}, nil
+	a := d.Keys.open(b)
+	mkiSize, protected := findSRTCP(b)
+	if a.opened {
+		mkiSize = len(b) - len(a.plain) - tagSize - 4
+	} else if !protected {
+		return d.compound(b, false)
 	}
+	mki := b[len(b)-mkiSize:]
+	d.expect(be.Uint32(b[4:]), mki)
+	messages := []Message{protectedControl(b)}
+	var err error
+	if a.opened {
+		messages, err = d.compound(a.plain, true)
+	}
+	if a.repeated {
+		d.content.floor = nil
+	}
+	for i := range messages {
+		m := &messages[i]
+		m.Fields = append(m.Fields, mkiField(mki), number("srtcp_index", be.Uint32(b[len(b)-mkiSize-4:])&^(1<<31)))
+		d.Keys.verdict(m, a, mki)
+	}
+	return messages, err
+}
+
+// compound reads packets that are clear, or have been decrypted.
+func (d *Dissector) compound(b []byte, encrypted bool) ([]Message, error) {
 	var messages []Message
 	for at := 0; at < len(b); at += rtcpSize(b[at:]) {
-		m, err := clearControl(b[at:])
+		m, err := d.clearControl(b[at:], encrypted)
 		if err != nil {
 			if e, ok := errors.AsType[*codec.Error](err); ok {
 				e.Offset += at
@@ -77,7 +101,7 @@ func (d *Dissector) control(b []byte) ([]Message, error) {
 }
 
 // clearControl reads the first packet of b.
-func clearControl(b []byte) (Message, error) {
+func (d *Dissector) clearControl(b []byte, encrypted bool) (Message, error) {
 	switch {
 	case !hasRTPVersion(b):
 		return Message{}, &codec.Error{Field: "version", Cause: codec.OtherProtocol, Detail: fmt.Sprintf("%d, RTCP has 2", b[0]>>6)}
@@ -88,10 +112,10 @@ func clearControl(b []byte) (Message, error) {
 	}
 	b = b[:rtcpSize(b)]
 	if b[1] != rtcpApp {
-		return otherRTCP(b, false), nil
+		return otherRTCP(b, encrypted), nil
 	}
 	if len(b) >= appHeaderSize && string(b[rtcpHeaderSize:appHeaderSize]) != floorName {
-		m := otherRTCP(b, false)
+		m := otherRTCP(b, encrypted)
 		m.Fields = append(m.Fields, text("name", string(b[rtcpHeaderSize:appHeaderSize])))
 		return m, nil
 	}
@@ -100,24 +124,22 @@ func clearControl(b []byte) (Message, error) {
 		return Message{}, err
 	}
 	m := &parsed[0]
-	return Message{m.Type.String(), Floor, append(withService(monp.MCPTT, m.Fields()), flag("encrypted", false))}, nil
+	d.content.floor = append(d.content.floor, *m)
+	return Message{m.Type.String(), Floor, append(withService(monp.MCPTT, m.Fields()), flag("encrypted", encrypted))}, nil
 }
 
 // protectedControl takes an APP packet for floor control: the name that would
 // confirm it is encrypted, and so the service is not stated.
-func (d *Dissector) protectedControl(b []byte, mkiSize int) Message {
-	ssrc, mki := be.Uint32(b[4:]), b[len(b)-mkiSize:]
-	d.expect(ssrc, mki)
+func protectedControl(b []byte) Message {
 	m := otherRTCP(b, true)
 	name := floor.Type(b[0] & (ackBit - 1)).String()
 	if _, known := floor.ParseType(name); known && b[1] == rtcpApp {
-		m = Message{name, Floor, []codec.Field{number("ssrc", ssrc)}}
+		m = Message{name, Floor, []codec.Field{number("ssrc", be.Uint32(b[4:]))}}
 		if b[0]&ackBit != 0 {
 			m.Fields = append(m.Fields, flag("ack_required", true))
 		}
 		m.Fields = append(m.Fields, flag("encrypted", true))
 	}
-	m.Fields = append(m.Fields, mkiField(mki), number("srtcp_index", be.Uint32(b[len(b)-mkiSize-4:])&^(1<<31)))
 	return m
 }
 

@@ -25,10 +25,15 @@ const (
 type protection uint8
 
 const (
-	unprotected protection = iota
-	groupKey               // tag, GMK-ID, GUK-ID, rollover counter
-	privateKey             // tag, PCK-ID
+	unprotected      protection = iota
+	groupKey                    // tag, GMK-ID, GUK-ID, rollover counter
+	privateKey                  // tag, PCK-ID
+	privateKeyAndROC            // tag, PCK-ID, rollover counter; known only from the call's set-up
 )
+
+func (p protection) trailerSize() int {
+	return [...]int{groupKey: tailSize, privateKey: tagSize + keyIDSize, privateKeyAndROC: tagSize + keyIDSize + rocSize}[p]
+}
 
 // tail is the end of a packet, with zeros in front if the payload is shorter.
 type tail [tailSize]byte
@@ -53,26 +58,35 @@ func (d *Dissector) media(b []byte) ([]Message, error) {
 	ssrc, payload := be.Uint32(b[8:]), b[start:]
 	var now stream
 	copy(now.tail[max(0, tailSize-len(payload)):], payload[max(0, len(payload)-tailSize):])
-	now.protection = d.judge(ssrc, payload, &now.tail)
+	a := d.Keys.open(b)
+	if now.protection = a.protection; a.protection == unprotected || len(payload) < a.protection.trailerSize() {
+		now.protection = d.judge(ssrc, payload, &now.tail)
+	}
 	d.remember(ssrc, now)
 
-	name, size := "SRTP", len(payload)
-	var trailer []codec.Field
-	switch now.protection {
-	case unprotected:
-		name = "RTP"
-	case groupKey:
-		size -= tailSize
-		trailer = []codec.Field{mkiField(now.tail.groupMKI()), number("roc", be.Uint32(b[len(b)-rocSize:]))}
-	case privateKey:
-		size -= tagSize + keyIDSize
-		trailer = []codec.Field{mkiField(now.tail.privateMKI())}
-	}
-	return []Message{{name, RTP, append([]codec.Field{
+	trailerSize := now.protection.trailerSize()
+	m := Message{"RTP", RTP, []codec.Field{
 		number("ssrc", ssrc), number("payload_type", b[1]&0x7F), number("sequence", be.Uint16(b[2:])),
-		number("timestamp", be.Uint32(b[4:])), flag("marker", b[1]&0x80 != 0), number("payload_size", size),
+		number("timestamp", be.Uint32(b[4:])), flag("marker", b[1]&0x80 != 0), number("payload_size", len(payload)-trailerSize),
 		flag("encrypted", now.protection != unprotected),
-	}, trailer...)}}, nil
+	}}
+	if now.protection == unprotected {
+		d.content.rtp = b
+		return []Message{m}, nil
+	}
+	m.Name = "SRTP"
+	mki := b[len(b)-trailerSize+tagSize:]
+	if now.protection == privateKey {
+		m.Fields = append(m.Fields, mkiField(mki))
+	} else {
+		mki = mki[:len(mki)-rocSize]
+		m.Fields = append(m.Fields, mkiField(mki), number("roc", be.Uint32(b[len(b)-rocSize:])))
+	}
+	d.Keys.verdict(&m, a, mki)
+	if !a.repeated {
+		d.content.rtp = a.plain
+	}
+	return []Message{m}, nil
 }
 
 // payloadStart steps over the header, and says where one that is cut short ends.
@@ -109,8 +123,8 @@ func (d *Dissector) judge(ssrc uint32, payload []byte, t *tail) protection {
 
 	last, seen := d.streams[ssrc]
 	switch {
-	case seen && last.tail == *t && last.protection == unprotected: // a duplicate, or a steady tone
-		return unprotected
+	case seen && last.tail == *t: // a duplicate, or a steady tone
+		return last.protection
 	case seen && group && bytes.Equal(mki, last.tail.groupMKI()):
 		return groupKey
 	case seen && private && bytes.Equal(t.privateMKI(), last.tail.privateMKI()):
