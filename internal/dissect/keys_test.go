@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"encoding/hex"
 	"fmt"
+	mathrand "math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -183,7 +184,10 @@ func TestTableKeepsWhatIsUsed(t *testing.T) {
 }
 
 func FuzzCapturedWithKeys(f *testing.F) {
-	kms, gmk, pck := newKMS("kms.x"), security.NewGroupKey(), need(mikey.NewKey(mikey.PCK, rand.Reader))
+	// The workers are other processes, which must draw the keys that the seeds are under.
+	seeded := mathrand.NewChaCha8([32]byte{})
+	kms, pck := need(mikey.NewKMS("kms.x", 86400, seeded)), need(mikey.NewKey(mikey.PCK, seeded))
+	gmk := security.GroupKey{ID: 0x01020304, GMK: [16]byte{1}, RAND: make([]byte, 16)}
 	var a air
 	a.setUp(need(need(mikey.NewKeyring(issue(kms, alice, epoch))).Seal(bob, pck, epoch, rand.Reader)))
 	a.announce("sip:fire@x", 7, l16)

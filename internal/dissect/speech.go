@@ -103,7 +103,7 @@ func (s *Speech) speech(at time.Time, to netip.AddrPort, packet []byte) error {
 	r := s.find(at, to, p.SSRC, d)
 	format, described := d.format(p.PayloadType)
 	if !described {
-		guessed := true
+		var guessed bool
 		if r != nil && r.format.PayloadType == p.PayloadType {
 			format = r.format
 		} else if format, guessed = guessFormat(p.PayloadType, p.Payload); !guessed {
