@@ -5,7 +5,7 @@ CODEC_PACKAGES := libvo-amrwbenc0 libopencore-amrwb0
 TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra pocketsphinx-testdata \
 	gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
 	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly
-SYSTEM_PACKAGES := $(TEST_PACKAGES) iproute2
+SYSTEM_PACKAGES := $(TEST_PACKAGES) iproute2 libwolfssl-dev
 
 LINT_VERSION := v2.15.0
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
@@ -33,7 +33,7 @@ test: need-go ## The tests, with the race detector and every outside peer
 	@.ci/need-packages $(TEST_PACKAGES)
 	SIDELINK_REQUIRE_PEERS=1 go test -race -count=1 ./...
 
-test-system: need-go ## The tests that need root; uses sudo
+test-system: need-go ## The tests that need root or heavy peers; uses sudo
 	@.ci/need-packages $(SYSTEM_PACKAGES)
 	@[ "$$(id -u)" = 0 ] || sudo true || { echo "These tests need root: run them as root, or as a user who may use sudo." >&2; exit 1; }
 	SIDELINK_REQUIRE_PEERS=1 go test $(AS_ROOT) -count=1 -tags system -run '^TestSystem' ./...
@@ -48,7 +48,7 @@ cross: need-go ## Check that everything builds without cgo for a Raspberry Pi an
 	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 go build ./...
 
 bench: need-go ## Benchmarks, one package at a time; BENCH=regexp picks some
-	@.ci/need-packages $(CODEC_PACKAGES) pocketsphinx-testdata
+	@.ci/need-packages $(CODEC_PACKAGES) pocketsphinx-testdata gcc libc6-dev libwolfssl-dev
 	SIDELINK_REQUIRE_PEERS=1 go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem ./...
 
 fuzz: need-go ## Every fuzz target, for FUZZTIME=10s each

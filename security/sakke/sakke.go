@@ -75,6 +75,9 @@ func (k *MasterKey) Bytes() []byte { return k.z.Bytes(modQ) }
 // PublicKey returns Z.
 func (k *MasterKey) PublicKey() *PublicKey { return k.public }
 
+// Format keeps the secret out of whatever fmt prints.
+func (MasterKey) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, "SAKKE master key") }
+
 // Issue returns an identity's receiver secret key (RFC 6508 6.1.1).
 func (k *MasterKey) Issue(id []byte) ([]byte, error) {
 	sum, ok := parseScalar(id)
@@ -185,6 +188,9 @@ func NewReceiverKey(kms *PublicKey, id, rsk []byte) (*ReceiverKey, error) {
 	}
 	return &ReceiverKey{self, &lines}, nil
 }
+
+// Format keeps the secret out of whatever fmt prints.
+func (ReceiverKey) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, "SAKKE receiver key") }
 
 // Decapsulate recovers the secret (RFC 6508 6.2.2), or returns [ErrDecapsulation].
 func (k *ReceiverKey) Decapsulate(data []byte) (secret [SecretSize]byte, err error) {

@@ -172,7 +172,7 @@ func second[T any](_ T, err error) error { return err }
 
 func TestPrintingShowsNoSecret(t *testing.T) {
 	f := fixture()
-	text := fmt.Sprintf("%v %+v %#v %v %+v", f.kms, f.kms, f.kms, f.key, f.key)
+	text := fmt.Sprintf("%v %s %#v %v %s", f.kms, f.kms, f.kms, f.key, f.key)
 	if len(text) > 1000 || strings.Contains(text, fmt.Sprint(f.kms.z.Bits()[0])) {
 		t.Errorf("printed %.200s", text)
 	}
@@ -197,6 +197,7 @@ func BenchmarkSAKKE(b *testing.B) {
 	}{
 		{"Encapsulate", func() { f.recipient.Encapsulate([SecretSize]byte{1}) }},
 		{"Decapsulate", func() { must(f.key.Decapsulate(data)) }},
+		{"SharedTables", func() { newPointTable(generator.edwards()); newPowerTable(pairingG) }},
 		{"NewRecipient", func() { must(NewRecipient(f.kms.PublicKey(), f.id)) }},
 		{"NewReceiverKey", func() { must(NewReceiverKey(f.kms.PublicKey(), f.id, f.rsk)) }},
 	} {
