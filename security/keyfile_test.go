@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -51,6 +52,18 @@ func TestKeyFilesAsPeopleSaveThem(t *testing.T) {
 	expect(t, nil, NewGroupReceiver(keys, MCPTT).UnprotectRTP, speech(s, 1))
 }
 
+func TestDatedKeys(t *testing.T) {
+	change := time.Date(2027, 3, 1, 6, 0, 0, 0, time.UTC)
+	old, next := sampleKey, GroupKey{GMK: [16]byte{0xff}, ID: 2, RAND: sampleKey.RAND, Activation: change}
+	old.Expiry = change
+	if got := must(LoadGroupKeys("testdata/dated-keys.yaml")); !reflect.DeepEqual(got, []GroupKey{next, old}) {
+		t.Errorf("stored sample: %v", got)
+	}
+	if got, err := loadText(t, plainKey+"Expiry: 2027-03-01 07:00 +01:00\n"); !reflect.DeepEqual(got, []GroupKey{old}) {
+		t.Errorf("typed: %v, %v", got, err)
+	}
+}
+
 func TestBadKeyFilesNameCauseAndRemedy(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                            "empty",
@@ -66,6 +79,9 @@ func TestBadKeyFilesNameCauseAndRemedy(t *testing.T) {
 		"gmk_id: 123456789":           "needs 1 to 8",
 		plainKey + "GMK: " + gmkHex:   "line 4: gmk is given twice",
 		plainKey + "---\n" + plainKey: "same gmk_id",
+
+		plainKey + "expiry: 01/03/2027":                         "year first",
+		plainKey + "expiry: 2027-01-01\nactivation: 2027-01-02": "before activation",
 	} {
 		_, err := loadText(t, text)
 		got := fmt.Sprint(err)
@@ -79,6 +95,7 @@ func TestSavedKeysLoadWholeOrNotAtAll(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "fire.key")
 	long := NewGroupKey()
 	long.RAND = bytes.Repeat(long.RAND, 2)
+	long.Activation, long.Expiry = time.Unix(1800000000, 0).UTC(), time.Unix(1900000000, 0).UTC()
 	for _, keys := range [][]GroupKey{{long}, {NewGroupKey(), long}} {
 		check(t, SaveGroupKeys(path, keys))
 		if SaveGroupKeys(path, nil) == nil || SaveGroupKeys(path, []GroupKey{{}}) == nil {

@@ -16,7 +16,7 @@ func init() { register(checkCommand) }
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check",
-		Short: "Validate settings and print those in force, without secrets",
+		Short: "Validate settings and keys, and print the settings in force, without secrets",
 		Example: `  sidelink-gw check --config trial/alice/radio.yaml
   sidelink-gw check --config trial/alice/radio.yaml --set timers.t201=60ms --json
   sidelink-gw check --keys`,
@@ -33,6 +33,9 @@ func checkCommand() *cobra.Command {
 		settings, err := load()
 		if err != nil {
 			return err
+		}
+		if err := settings.ValidateKeys(); err != nil {
+			return usageError{err}
 		}
 		// The settings may be meant for another machine, so this is no fault.
 		if err := settings.Audio.Codec.Available(); err != nil {

@@ -20,7 +20,7 @@ func initCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init [DIR]",
 		Short: "Write ready settings and fresh keys for a trial",
-		Long:  "Write a folder for each radio in DIR (default trial), with its settings, the groups' new keys\nand speech to send. Nothing is overwritten.",
+		Long:  "Write a folder for each radio in DIR (default trial), with its settings, the groups' new keys,\nits user's keys for a year and speech to send. The KMS that made the users' keys goes to DIR/kms.\nNothing is overwritten.",
 		Example: `  sidelink-gw init --radios 3
   sidelink-gw init field --radios 6 --groups fire,medics --network 192.168.50.0/24`,
 		Args: cobra.MaximumNArgs(1),
@@ -28,6 +28,7 @@ func initCommand() *cobra.Command {
 	radios := cmd.Flags().Int("radios", 3, "number of radios")
 	groups := cmd.Flags().StringSlice("groups", []string{"fire"}, "group `NAMES` or SIP URIs, with commas between")
 	network := cmd.Flags().String("network", trial.Loopback, "the radios' network, as `CIDR`; the default stays on this machine")
+	date := timeFlag(cmd, "date", "today's `DATE`, if this machine's clock is not set")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dir := "trial"
 		if len(args) == 1 {
@@ -37,7 +38,11 @@ func initCommand() *cobra.Command {
 		if err != nil {
 			return usageError{err}
 		}
-		if err := plan.Write(dir); err != nil {
+		now, err := date.orNow()
+		if err != nil {
+			return fmt.Errorf("%w; nothing was written", err)
+		}
+		if err := plan.Write(dir, now); err != nil {
 			return err
 		}
 		return printTrial(cmd.OutOrStdout(), dir, plan)
@@ -52,7 +57,7 @@ func printTrial(out io.Writer, dir string, plan *trial.Plan) error {
 	if first.Address.IsLoopback() {
 		fmt.Fprintln(w, "Start each radio in a terminal of its own:")
 	} else {
-		fmt.Fprintln(w, "Copy each folder to its machine over a safe path (it holds the keys),\ngive the machine the address shown, and start the radio there:")
+		fmt.Fprintln(w, "Copy each radio's folder to its machine over a safe path (it holds the keys),\ngive the machine the address shown, and start the radio there:")
 	}
 	for _, r := range plan.Radios {
 		fmt.Fprintf(w, "  sidelink-gw run --config %s\t# %s, API %s\n", shellWord(filepath.Join(dir, r.Name, config.FileName)), r.Address, r.API)
@@ -60,6 +65,7 @@ func printTrial(out io.Writer, dir string, plan *trial.Plan) error {
 	fmt.Fprintf(w, "\nThen let %s talk:\n", first.Name)
 	fmt.Fprintf(w, "  sidelink-gw ctl --api %[1]s press\n  sidelink-gw ctl --api %[1]s release\n", first.API)
 	fmt.Fprintln(w, "\nEach radio writes what it hears to heard.wav in its folder.")
+	fmt.Fprintf(w, "%s renews the users' keys, which last a year. Back it up, and never copy it to a radio.\n", trial.KMSFile(dir))
 	return w.Flush()
 }
 

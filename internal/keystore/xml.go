@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,14 +17,19 @@ import (
 
 const hashedUID = "2" // UserIdFormat
 
+const unchecked = "the XML signature was not checked; be sure that the file came from your KMS"
+
 // xmlResponse is a KmsResponse (TS 33.180 annex D).
 type xmlResponse struct {
-	User   string           `xml:"UserUri"`
-	Root   []xmlCertificate `xml:"KmsMessage>KmsInit>KmsCertificate"`
-	Cache  []xmlCertificate `xml:"KmsMessage>KmsCertCache>KmsCertificate"`
-	Signed []xmlCertificate `xml:"KmsMessage>KmsCertCache>SignedKmsCertificate>KmsCertificate"`
-	Sets   []xmlKeySet      `xml:"KmsMessage>KmsKeyProv>KmsKeySet"`
-	Error  *struct{}        `xml:"KmsError"`
+	Init  xmlCertificates `xml:"KmsMessage>KmsInit"`
+	Cache xmlCertificates `xml:"KmsMessage>KmsCertCache"`
+	Sets  []xmlKeySet     `xml:"KmsMessage>KmsKeyProv>KmsKeySet"`
+	Error *struct{}       `xml:"KmsError"`
+}
+
+type xmlCertificates struct {
+	Plain  []xmlCertificate `xml:"KmsCertificate"`
+	Signed []xmlCertificate `xml:"SignedKmsCertificate>KmsCertificate"`
 }
 
 type xmlCertificate struct {
@@ -125,7 +131,7 @@ func (p *provision) parse(text []byte) error {
 	for {
 		token, err := decoder.Token()
 		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "Signature" {
-			p.note("the XML signature was not checked; be sure that the file came from your KMS")
+			p.note(unchecked)
 		} else if ok && start.Name.Local == "KmsResponse" {
 			var r xmlResponse
 			if err = decoder.DecodeElement(&r, &start); err == nil {
@@ -151,7 +157,7 @@ func (p *provision) parse(text []byte) error {
 }
 
 func (p *provision) note(text string) {
-	if n := len(p.notes); n == 0 || p.notes[n-1] != text {
+	if !slices.Contains(p.notes, text) {
 		p.notes = append(p.notes, text)
 	}
 }
@@ -160,7 +166,10 @@ func (p *provision) take(r xmlResponse) error {
 	if r.Error != nil {
 		return errors.New("it is the KMS's refusal (KmsError) and holds no keys; read the reason in it, and ask the KMS again")
 	}
-	certs := append(append(r.Root, r.Cache...), r.Signed...)
+	if len(r.Init.Signed)+len(r.Cache.Signed) > 0 {
+		p.note(unchecked)
+	}
+	certs := slices.Concat(r.Init.Plain, r.Init.Signed, r.Cache.Plain, r.Cache.Signed)
 	if len(certs)+len(r.Sets) == 0 {
 		return errors.New("the response holds no certificate and no key set; ask the KMS again")
 	}

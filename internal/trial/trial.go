@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/keystore"
 )
 
 // MaxRadios is the size of the largest trial.
@@ -108,6 +109,9 @@ func planGroups(names []string, ipv4 bool) ([]Group, error) {
 		}
 		address = address.Next()
 		g := Group{ID: m[0], KeyFile: m[1] + m[2] + ".key", Address: address}
+		if strings.EqualFold(g.KeyFile, keystore.UserFileName) || strings.EqualFold(g.KeyFile, keystore.KMSFileName) {
+			g.KeyFile = "group-" + g.KeyFile
+		}
 		if m[2] != "" {
 			g.ID = "sip:" + m[2] + "@" + domain
 		}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 )
@@ -16,7 +17,7 @@ func write(t *testing.T, dir, network string, radios int) []*config.Settings {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := plan.Write(dir); err != nil {
+	if err := plan.Write(dir, time.Now()); err != nil {
 		t.Fatal(err)
 	}
 	var all []*config.Settings
@@ -39,6 +40,9 @@ func TestRadiosShareKeysAndNothingElse(t *testing.T) {
 				t.Errorf("%s is used twice", own)
 			}
 			seen[own] = true
+		}
+		if s.Security.Keyring.User() != s.User || len(s.Peers) != len(all)-1 || s != all[0] && s.Peers[all[0].User] != all[0].Radio.Address {
+			t.Errorf("%s has the keys of %v and the peers %v", s.User, s.Security.Keyring, s.Peers)
 		}
 		for i, g := range s.Groups {
 			if !reflect.DeepEqual(g.Keys, all[0].Groups[i].Keys) {
@@ -92,7 +96,7 @@ func TestNothingIsOverwritten(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := plan.Write(dir); err == nil || !strings.Contains(err.Error(), "carol exists") {
+	if err := plan.Write(dir, time.Now()); err == nil || !strings.Contains(err.Error(), "carol exists") {
 		t.Errorf("got %v", err)
 	}
 	if left, _ := os.ReadDir(dir); len(left) != 1 || left[0].Name() != "carol" {
