@@ -20,7 +20,7 @@ const (
 // Printed or marshalled, it shows its user alone.
 //
 // The first message to a peer, and the first one opened, in each key period
-// cost about nine times what later ones do; see [Keyring.Prepare]. The tables
+// cost about ten times what later ones do; see [Keyring.Prepare]. The tables
 // of the last 32 peers and 3 key sets are kept, 7 MiB at most.
 type Keyring struct {
 	user        string

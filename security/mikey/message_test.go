@@ -144,6 +144,23 @@ func TestTsharkReadsOurMessages(t *testing.T) {
 	}
 }
 
+func FuzzParse(f *testing.F) {
+	for _, csMap := range csMaps {
+		f.Add(assemble(csMap, append(required(), rocPolicy.appendTo([]byte{payloadSP, 0}))...))
+	}
+	f.Fuzz(func(t *testing.T, b []byte) {
+		m, err := Parse(b)
+		if err != nil {
+			wantError(t, err, ErrMalformed)
+			return
+		}
+		if _, err := carriesROC(m.policies); err != nil {
+			wantError(t, err, ErrPolicy)
+		}
+		wantError(t, second(Parse(b[:len(b)-1])), ErrMalformed)
+	})
+}
+
 // FuzzReceive signs whatever parses, as a user with valid keys could, so that Open is reached too.
 func FuzzReceive(f *testing.F) {
 	f.Add(must(aliceRing().Seal(bob, newKey(PCK), noon, seeded(1))))
