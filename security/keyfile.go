@@ -78,6 +78,8 @@ var yamlLine = regexp.MustCompile(`^yaml: (line \d+: )`)
 
 func parseKeys(text []byte) ([]GroupKey, error) {
 	var keys []GroupKey
+	// Text pasted from a page or a mail brings no-break spaces.
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
 	for dec := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var doc yaml.Node
 		if err := dec.Decode(&doc); errors.Is(err, io.EOF) {

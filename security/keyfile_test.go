@@ -33,6 +33,7 @@ func TestKeyFilesAsPeopleSaveThem(t *testing.T) {
 		"unquoted":      plainKey,
 		"BOM and CRLF":  "\uFEFF" + strings.ReplaceAll(plainKey, "\n", "\r\n"),
 		"UTF-16":        "\xff\xfe" + strings.Join(strings.Split(plainKey, ""), "\x00") + "\x00",
+		"no-break":      strings.ReplaceAll(plainKey, " ", "\u00a0"),
 		"upper case":    strings.ToUpper(strings.Replace(plainKey, "_", "-", 1)),
 		"0x":            strings.ReplaceAll(plainKey, ": ", ": 0x"),
 		"short ID":      strings.Replace(plainKey, "0123e567", "123e567 # fire", 1),

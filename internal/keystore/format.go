@@ -117,7 +117,7 @@ func decode(text []byte, kind Kind) (*document, error) {
 		}
 		return nil, fmt.Errorf("%scut short, damaged or not a %s key file", where, kind)
 	case d.Kind != kind || d.Version != formatVersion || len(d.Checksum) == 0:
-		return nil, errors.New("cut short: kind, version or the final checksum is missing")
+		return nil, errors.New("cut short or edited: kind, version or the final checksum is missing or wrong")
 	case !bytes.Equal(d.Checksum, d.sum()):
 		return nil, errors.New("cut short, damaged or edited: the checksum does not match")
 	}

@@ -13,7 +13,6 @@ import (
 	"os"
 	"regexp"
 	"runtime"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -51,12 +50,19 @@ func KindOf(path string) (Kind, error) {
 	return kindOf(text), err
 }
 
-var kindLine = regexp.MustCompile(`(?mi)^[\s{]*"?kind"?\s*:\s*["']?(user|kms)\b`)
+// Each kind has two marks, so that a file damaged at either end still shows one.
+var (
+	kmsMarks  = regexp.MustCompile(`(?mi)^[\s{"]*(kind\W+kms|ksak)\b`)
+	userMarks = regexp.MustCompile(`(?mi)^[\s{"]*(kind\W+user|key_sets)\b`)
+)
 
-// kindOf takes a file that names no kind for a group's, whose format has none.
+// kindOf takes a file without a mark for a group's, whose format has none.
 func kindOf(text []byte) Kind {
-	if m := kindLine.FindSubmatch(text); m != nil {
-		return Kind(strings.ToLower(string(m[1])))
+	switch {
+	case kmsMarks.Match(text):
+		return KMS
+	case userMarks.Match(text):
+		return User
 	}
 	return Group
 }

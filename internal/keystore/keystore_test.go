@@ -97,6 +97,7 @@ func TestWrongFiles(t *testing.T) {
 		user + "---\n" + user: "more text follows",
 		strings.Replace(user, "version: 1", "version: 2\nnew: 1", 1): "later release",
 		strings.Replace(user, "period: ", "period: x", 1):            "line ",
+		strings.Replace(content(kmsSample), "kind: kms", "", 1):      "holds a KMS's secret",
 		strings.Replace(user, "ssk: ", "", 1):                        "line ",
 	} {
 		path := file(t, text)
