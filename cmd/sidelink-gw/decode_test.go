@@ -101,7 +101,9 @@ func TestDecodePrintsALiveCaptureAsItComes(t *testing.T) {
 	in, feed := io.Pipe()
 	printed, out := io.Pipe()
 	done := make(chan error, 1)
-	go func() { done <- decodeCapture(t.Context(), new(dissect.Dissector), in, out, io.Discard, dissect.Record.AppendJSON) }()
+	go func() {
+		done <- decodeCapture(t.Context(), new(dissect.Dissector), in, out, io.Discard, dissect.Record.AppendJSON)
+	}()
 	w, err := capture.NewWriter(feed)
 	if err != nil {
 		t.Fatal(err)
