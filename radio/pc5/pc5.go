@@ -1,0 +1,84 @@
+// Package pc5 carries UDP datagrams over LTE sidelink in mode 2: IP, PDCP,
+// RLC UM, SL-SCH MAC and the choice of resources (TS 36.323, 36.322, 36.321 5.14).
+//
+// A [Stack] has no clock, socket or goroutine. A physical layer drives it with
+// one [Tick] for each subframe, and takes its grants and transport blocks.
+package pc5
+
+import (
+	"math/rand/v2"
+	"net/netip"
+
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
+)
+
+// What layer 2 shares with a physical layer.
+type (
+	Carrier      = lte.Carrier
+	CarrierError = lte.CarrierError
+	Band         = lte.Band
+	SCI          = lte.SCI
+	Tick         = lte.Tick
+	Grant        = lte.Grant
+	Block        = lte.Block
+	Reception    = lte.Reception
+)
+
+// DefaultCarrier has a period of 40 ms: 8 subframes of control, then 32 of data, on all PRBs.
+func DefaultCarrier(prbs int) Carrier { return lte.DefaultCarrier(prbs) }
+
+// PHY takes what a Stack sends. A block's data is valid during the call.
+type PHY interface {
+	Grant(Grant)
+	Block(Block)
+}
+
+// MaxID is the largest layer-2 ID.
+const MaxID = 1<<24 - 1
+
+// DefaultID is the layer-2 ID of a radio or group that is given none: the low 24 bits of its address.
+func DefaultID(a netip.Addr) uint32 {
+	b := a.As16()
+	return uint32(b[13])<<16 | uint32(b[14])<<8 | uint32(b[15])
+}
+
+// Cipher is ProSe bearer ciphering (TS 33.303 6.2). Both methods work in place
+// on a whole PDCP PDU, whose 5-octet header arrives at Encipher as zeros. They
+// are called for groups only, and leave the PDU of a group without a key as it is.
+type Cipher interface {
+	Encipher(group uint32, lcid uint8, pdu []byte) error
+	Decipher(source, group uint32, lcid uint8, pdu []byte) error
+}
+
+// Config describes one radio. Start from DefaultConfig.
+type Config struct {
+	Carrier Carrier
+	Address netip.Addr
+	// IDs gives layer-2 IDs by address: ours, groups' and peers'. A peer that is
+	// not listed has the ID it was last heard with; all else has its DefaultID.
+	IDs map[netip.Addr]uint32
+	// MCS is used whenever the queue fits; up to MaxMCS when it does not.
+	MCS, MaxMCS int
+	Cipher      Cipher     // nil for none
+	Rand        *rand.Rand // draws the resources; nil seeds one at random
+}
+
+// DefaultConfig is for a carrier of 25 PRBs.
+func DefaultConfig(address netip.Addr) Config {
+	return Config{Carrier: DefaultCarrier(25), Address: address, MCS: 7, MaxMCS: 13}
+}
+
+// Capacity is the most bits of IP a second that one radio can send.
+func (c Config) Capacity() int {
+	pool, err := lte.NewPool(c.Carrier)
+	if err != nil {
+		return 0
+	}
+	widths, size := usableWidths(pool), 0
+	for _, width := range widths {
+		if lte.Grantable(c.MaxMCS, width) {
+			size = lte.BlockSize(c.MaxMCS, width)
+		}
+	}
+	return max(size-blockOverhead-pdcpHeader, 0) * 8 * (len(pool.Data) / 2 / lte.Copies) * 1000 / pool.Period
+}
