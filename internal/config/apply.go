@@ -36,6 +36,7 @@ func (s *Settings) Apply(node *yaml.Node) error {
 	if err := r.err(); err != nil {
 		return err
 	}
+	next.FollowBearer()
 	*s = next
 	return nil
 }
@@ -52,8 +53,8 @@ func (s *Settings) assign(r *report, find func(name string) (given, bool)) {
 		g.text = strings.TrimSpace(g.text)
 		s.origins[k.name] = g
 		err := k.value.set(g.text)
-		if err == nil && k.value.isPath {
-			err = k.value.set(resolve(g.dir, k.value.show()))
+		if err == nil && k.value.locate != nil {
+			err = k.value.set(k.value.locate(g.dir, k.value.show()))
 		}
 		if err != nil && g.text == "" {
 			r.refuse(k.name, "has no value; %v", err)

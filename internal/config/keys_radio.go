@@ -8,8 +8,8 @@ import (
 func (s *Settings) radioKeys() []key {
 	return []key{
 		{"user", uri(&s.User, "sip:alice@example.org"), "The MCPTT ID of this radio's user, a URI. Essential"},
-		{"radio.type", words(&s.Radio.Type, RadioMulticast), "The bearer: `multicast` (IP multicast)"},
-		{"radio.address", address(&s.Radio.Address, isHost, "this radio's own IP address, such as 127.0.0.11"), "This radio's own IPv4 or IPv6 address; it also picks the interface. Essential"},
+		{"radio.type", words(&s.Radio.Type, RadioMulticast, RadioPC5), "The bearer: `multicast` (IP multicast) or `pc5` (LTE sidelink)"},
+		{"radio.address", address(&s.Radio.Address, isHost, "this radio's own IP address, such as 127.0.0.11"), "This radio's own IPv4 or IPv6 address; on multicast it also picks the interface. Essential"},
 		{"radio.interface", text(&s.Radio.Interface, anyText), "The network interface, if the address alone does not tell"},
 		{"security.media", words(&s.Security.Media, MediaRequired, MediaNone), "`required`: SRTP only. `none`: send and accept clear media"},
 		{userKeyFile, path(&s.Security.KeyFile, anyText), "The user's keys, without which `required` allows no private call"},

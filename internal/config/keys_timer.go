@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 )
@@ -12,7 +11,7 @@ import (
 func (s *Settings) timerKeys() []key {
 	var keys []key
 	for _, t := range ptt.TimerTable() {
-		keys = append(keys, key{"timers." + strings.ToLower(t.Name), value{
+		keys = append(keys, key{timerKey(t), value{
 			set: func(text string) error {
 				d, err := parseDuration(text)
 				if err != nil {
@@ -24,7 +23,7 @@ func (s *Settings) timerKeys() []key {
 		}, fmt.Sprintf("%s; %v to %v", t.Purpose, t.Min, t.Max)})
 	}
 	for _, c := range ptt.CounterTable() {
-		keys = append(keys, key{"counters." + strings.ToLower(c.Name), value{
+		keys = append(keys, key{counterKey(c), value{
 			set: func(text string) error {
 				n, err := strconv.Atoi(text)
 				if err != nil {

@@ -56,7 +56,9 @@ func loadAt(now time.Time, path string, overrides []string) (*Settings, []Warnin
 		return nil, nil, r.err()
 	}
 	s.assign(r, find)
+	s.FollowBearer()
 	s.validate(r)
+	s.loadModem(r)
 	s.loadKeys(path, now, r)
 	s.checkFiles(path, r)
 	slices.SortStableFunc(r.faults, func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -68,6 +69,13 @@ func same(t *testing.T, got, want Settings) {
 	t.Helper()
 	got.origins, want.origins = nil, nil
 	got.Security.Keyring, got.Security.userKeys = want.Security.Keyring, want.Security.userKeys
+	// An ID may be written out or follow from the address.
+	for _, s := range []*Settings{&got, &want} {
+		s.Radio.PC5.L2ID, s.Groups = l2ID(s.Radio.PC5.L2ID, s.Radio.Address), slices.Clone(s.Groups)
+		for i, g := range s.Groups {
+			s.Groups[i].L2ID = l2ID(g.L2ID, g.Address)
+		}
+	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
@@ -83,7 +91,7 @@ func TestFirstFormat(t *testing.T) {
 	want.User, want.Organization, want.Position = "sip:bob@example.org", "Fire Brigade", &geo.Position{Latitude: 48.2, Longitude: 16.3}
 	want.Peers = map[string]netip.Addr{"sip:Alice@example.org": netip.MustParseAddr("fd00::11")}
 	want.Denied = inGroups | ptt.MayPrivate | ptt.MayPrivateEmergency
-	want.Radio = Radio{Type: "multicast", Address: netip.MustParseAddr("fd00::12"), Interface: "eth0"}
+	want.Radio = Radio{Type: "multicast", Address: netip.MustParseAddr("fd00::12"), Interface: "eth0", PC5: want.Radio.PC5}
 	want.Groups = []Group{{
 		ID: "sip:fire@example.org", Address: netip.MustParseAddr("ff15::1"), KeyFile: in("fire.key"), Keys: []security.GroupKey{testKey},
 		AudioPort: 50000, FloorPort: 50002, UserAck: true, ConfirmMode: true, MaxPriority: 100,
@@ -166,7 +174,7 @@ func TestRefusals(t *testing.T) {
 		{swap("fire.key", "lost.key"), `:7: groups[0].key_file = "lost.key": cannot read`},
 		{swap("fire.key", "speech.wav"), `:7: groups[0].key_file = "speech.wav": `},
 		{swap("  address: 127", "\taddress: 127"), `:3: indented with a tab`},
-		{swap("radio:\n", "radio:\n  type: pc5\n"), `:3: radio.type = "pc5": this version takes multicast`},
+		{swap("radio:\n", "radio:\n  type: wifi\n"), `:3: radio.type = "wifi": this version takes multicast or pc5`},
 		{swap("  - id", "    id"), `:4: groups: this is a list`},
 		{second("ems", "239.255.0.1"), `:8: groups[1].address = "239.255.0.1": groups[0] has this address too`},
 		{second("fire", "239.255.0.2"), `groups[0] has this ID too`},

@@ -26,8 +26,14 @@ const PrivatePortPairs = 32
 // Values of Radio.Type and Security.Media.
 const (
 	RadioMulticast = "multicast"
+	RadioPC5       = "pc5"
 	MediaRequired  = "required"
 	MediaNone      = "none"
+)
+
+const (
+	defaultJitterMin = 15 * time.Millisecond
+	defaultJitterMax = 400 * time.Millisecond
 )
 
 // DefaultListen is where the control API listens unless told otherwise.
@@ -51,7 +57,8 @@ type Settings struct {
 	Capture      string // pcapng file; "" for none
 	StateDir     string
 
-	origins origins
+	origins  origins
+	followed followed
 }
 
 // Radio chooses the bearer.
@@ -59,6 +66,7 @@ type Radio struct {
 	Type      string
 	Address   netip.Addr
 	Interface string // "" for the one that has Address
+	PC5       PC5
 }
 
 // Group is one group that the radio belongs to. Start from DefaultGroup.
@@ -67,6 +75,7 @@ type Group struct {
 	Address            netip.Addr
 	KeyFile            string
 	Keys               []security.GroupKey // read from KeyFile by Load
+	L2ID               uint32              // 0 for that of Address
 	AudioPort          uint16
 	FloorPort          uint16
 	BroadcastAudioPort uint16
@@ -131,7 +140,7 @@ type API struct {
 // the essentials: User, Radio.Address and Groups.
 func Default() Settings {
 	return Settings{
-		Radio:    Radio{Type: RadioMulticast},
+		Radio:    Radio{Type: RadioMulticast, PC5: defaultPC5()},
 		Security: Security{Media: MediaRequired, MaxSkew: 10 * time.Minute},
 		Audio: Audio{
 			Codec:           media.AMRWB,
@@ -140,14 +149,15 @@ func Default() Settings {
 			FramesPerPacket: 1,
 			PayloadType:     96,
 			SilenceLevel:    -60,
-			MinDelay:        15 * time.Millisecond,
-			MaxDelay:        400 * time.Millisecond,
+			MinDelay:        defaultJitterMin,
+			MaxDelay:        defaultJitterMax,
 		},
 		Floor:    Floor{QueueSize: 8, Yield: true},
 		Calls:    Calls{ProbeAtStart: true, MaxGroupCalls: MaxGroups, MaxPrivateCalls: 4, PrivatePort: 49200},
 		Timers:   ptt.DefaultTimers(),
 		API:      API{Listen: DefaultListen},
 		StateDir: "state",
+		followed: followed{carrier: defaultPC5().Carrier},
 	}
 }
 

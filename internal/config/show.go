@@ -56,16 +56,21 @@ func (s *Settings) WriteJSON(w io.Writer) error {
 
 func (s *Settings) tree(addFingerprint func(section *yaml.Node, fingerprint string)) *yaml.Node {
 	root := &yaml.Node{Kind: yaml.MappingNode}
-	keys, first := s.keys(), len(s.radioKeys())
+	// A multicast radio shows only those of the sidelink's keys that it was given.
+	written := s.writtenPC5Keys()
+	hidden := func(name string) bool {
+		return s.Radio.Type != RadioPC5 && isPC5Key(name) && !slices.Contains(written, name)
+	}
+	keys, first := slices.DeleteFunc(s.keys(), func(k key) bool { return hidden(k.name) }), len(s.radioKeys())
 	put(root, keys[:first])
 	if u := s.Security.userKeys; u != nil {
 		addFingerprint(child(root, "security"), keystore.Fingerprint(u.Home()))
 	}
 	list := child(root, groupsKey)
 	list.Kind = yaml.SequenceNode
-	for _, g := range s.Groups {
+	for i, g := range s.Groups {
 		group := &yaml.Node{Kind: yaml.MappingNode}
-		put(group, g.keys())
+		put(group, slices.DeleteFunc(g.keys(), func(k key) bool { return hidden(groupKey(i, k.name)) }))
 		if len(g.Keys) > 0 {
 			addFingerprint(group, keystore.GroupFingerprint(g.Keys))
 		}

@@ -46,6 +46,7 @@ func (s *Settings) validate(r *report) {
 	if s.Audio.Codec == media.L16 && s.Audio.FramesPerPacket > maxL16Frames {
 		r.refuse("audio.frames_per_packet", "a packet holds at most %d frames of l16; lower it, or use amr-wb", maxL16Frames)
 	}
+	s.validatePC5(r)
 }
 
 func (s *Settings) validateGroup(i int, r *report) {

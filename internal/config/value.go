@@ -15,10 +15,11 @@ import (
 
 // value parses text into one field and shows that field again.
 type value struct {
-	set    func(text string) error
-	show   func() string
-	bare   bool // shown without quotes: a number or a switch
-	isPath bool
+	set  func(text string) error
+	show func() string
+	bare bool // shown without quotes: a number or a switch
+	// locate makes the path in a text start at dir; nil if there is none.
+	locate func(dir, text string) string
 	// isTable lets a file give the text "name=value name=value" as a mapping.
 	isTable bool
 }
@@ -38,6 +39,8 @@ func field[T any](p *T, parse func(string) (T, error), show func(T) string) valu
 }
 
 func (v value) unquoted() value { v.bare = true; return v }
+
+func (v value) located(f func(dir, text string) string) value { v.locate = f; return v }
 
 func (v value) table() value { v.isTable = true; return v }
 
@@ -61,9 +64,7 @@ func anyText(s string) (string, error) {
 }
 
 func path(p *string, parse func(string) (string, error)) value {
-	v := text(p, parse)
-	v.isPath = true
-	return v
+	return text(p, parse).located(resolve)
 }
 
 // resolve makes a path start at dir. No shell sees a settings file, so a
@@ -108,7 +109,7 @@ func decimal(p *float64, lo, hi float64) value {
 			return n, nil
 		}
 		return 0, fmt.Errorf("write a number from %g to %g, with a decimal point and no unit", lo, hi)
-	}, func(n float64) string { return strconv.FormatFloat(n, 'f', -1, 64) }).unquoted()
+	}, showDecimal).unquoted()
 }
 
 var plainNumber = regexp.MustCompile(`^[0-9]+(\.[0-9]+)?$`)
