@@ -31,6 +31,10 @@ func groupKeyFlags(cmd *cobra.Command, lead time.Duration, byDefault string) fun
 				return key, err
 			}
 		}
+		// A rotation ends the keys in use at the activation, and could not be undone.
+		if lead > 0 && keystore.CheckClock(time.Now()) == nil && time.Since(start) > time.Minute {
+			return key, usageError{fmt.Errorf("--activate %s is in the past; give now, or a later time", keystore.Date(start))}
+		}
 		if dated {
 			key.Activation = start
 		}

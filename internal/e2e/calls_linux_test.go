@@ -24,7 +24,7 @@ func TestSystemAlertAndPrivateCallAcrossNamespaces(t *testing.T) {
 	writeWAV(t, tr.path("alice", "speech.wav"), fromAlice)
 	writeWAV(t, tr.path("bob", "speech.wav"), fromBob)
 	// With the default timers, a busy machine that stalls for 120 ms ends the call.
-	start := onHosts(tr, testenv.NewNetwork(t, 3), l16, "security.media=none", "timers.tfp1=2s", "timers.tfp4=2s", "timers.tfp6=2s")
+	start := onHosts(tr, testenv.NewNetwork(t, 3), l16, "peers=", "timers.tfp1=2s", "timers.tfp4=2s", "timers.tfp6=2s")
 	alice, bob, carol := start(0, "alice"), start(1, "bob"), start(2, "carol")
 
 	// The alert also shows bob's address, which no setting gives.

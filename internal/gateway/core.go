@@ -83,6 +83,7 @@ type Core struct {
 	reviewedAt, preparedAt int64
 
 	link     radio.LinkState
+	unheard  bool // see LinkStatus
 	drops    map[DropCause]*dropCount
 	warnings map[string]time.Duration
 	// unsettled is set by the machines' callbacks, which may not call back.
@@ -231,6 +232,15 @@ func (c *Core) finish() {
 }
 
 func (c *Core) emit(e *event.Event) {
+	switch e.Kind {
+	case event.FloorDenied:
+		c.unheard = e.Cause == noAnswer
+	case event.FloorQueued, event.CallAccepted, event.CallRinging, event.CallRejected, event.AlertAcknowledged:
+		c.unheard = false
+	case event.CallStarted:
+		c.unheard = c.unheard && e.Peer == "" // a private call was answered
+	default:
+	}
 	if c.env.Emit != nil {
 		e.Mono, e.Wall, e.Radio = c.now.Mono, c.now.Wall, c.settings.User
 		c.env.Emit(e)

@@ -47,7 +47,7 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 	case ptt.FloorYielded:
 		e.Kind, e.Cause = event.FloorLost, "second talker"
 	case ptt.FloorGaveUp:
-		e.Kind, e.Cause = event.FloorDenied, "no answer from the talker"
+		e.Kind, e.Cause = event.FloorDenied, noAnswer
 	case ptt.FloorTalker:
 		e.Kind, e.User = event.FloorTaken, h.name(n.User)
 		h.setTalker(n.SSRC, n.User)
@@ -69,6 +69,8 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 		c.mic.refused(h.session)
 	}
 }
+
+const noAnswer = "no answer from the talker"
 
 // denyCause words the two causes of a Floor Deny that occur off-network.
 func denyCause(cause uint16) string {

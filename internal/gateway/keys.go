@@ -9,6 +9,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/security"
+	"github.com/sidelink-gw/sidelink-gw/security/mikey"
 )
 
 const (
@@ -43,7 +44,7 @@ func (c *Core) SetKeys(now Time, fresh *config.Settings) {
 	if !c.protected() {
 		return
 	}
-	c.keyring, c.preparedAt = fresh.Security.Keyring, 0
+	c.keyring, c.keyFault, c.preparedAt = fresh.Security.Keyring, nil, 0
 	for _, g := range c.groups {
 		i := slices.IndexFunc(fresh.Groups, func(other config.Group) bool { return other.ID == g.ID })
 		g.held = fresh.Groups[i].Keys
@@ -66,6 +67,20 @@ func checkReload(running, fresh *config.Settings) error {
 	return nil
 }
 
+// checkKeyring refuses to give up user keys that work for ones that do not. It is slow.
+func checkKeyring(running, fresh *mikey.Keyring, now time.Time) error {
+	switch {
+	case running == nil || running.Prepare(now) != nil:
+		return nil
+	case fresh == nil:
+		return errors.New("the settings no longer have security.key_file, which takes a restart")
+	}
+	if err := fresh.Prepare(now); err != nil {
+		return fmt.Errorf("security.key_file: %w", err)
+	}
+	return nil
+}
+
 // reviewKeys runs at the first input of each second, and so before anything is sent.
 func (c *Core) reviewKeys() {
 	unix := c.now.Wall.Unix()
@@ -75,14 +90,17 @@ func (c *Core) reviewKeys() {
 	}
 	if ring, now := c.keyring, c.now.Wall; ring != nil && !c.clockUnset() && unix/prepareEvery != c.preparedAt && len(c.worker.queues[jobPrepare]) == 0 {
 		c.preparedAt = unix / prepareEvery
-		c.queue(jobPrepare, func() func() {
+		c.queue(jobPrepare, queued{Job: func() func() {
 			err := ring.Prepare(now)
 			return func() {
+				if ring != c.keyring {
+					return
+				}
 				if c.keyFault = err; err != nil {
 					c.warn("keys", fmt.Errorf("private calls will fail: %w", err))
 				}
 			}
-		})
+		}})
 	}
 }
 
@@ -174,10 +192,8 @@ func (c *Core) keyStatus() (groups []KeyStatus, private string) {
 		}
 		groups = append(groups, status)
 	}
-	for _, fault := range []error{c.maySeal(), c.keyFault} {
-		if fault != nil {
-			return groups, fault.Error()
-		}
+	if fault := c.maySeal(); fault != nil {
+		return groups, fault.Error()
 	}
 	return groups, ""
 }

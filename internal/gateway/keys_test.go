@@ -76,16 +76,29 @@ func TestCrossedCallsEndInOneWhateverTheSpeeds(t *testing.T) {
 	}
 }
 
-func TestReleaseThatOvertakesTheOpeningEndsTheCall(t *testing.T) {
+func TestSetupsThatWereGivenUpNeitherRingNorKeepTheNextOut(t *testing.T) {
 	r := newRig(t)
 	alice, bob := r.add("alice", nil, keyed), r.add("bob", nil, keyed)
 	bob.jobTime = 300 * ms
-	alice.do(Command{Action: "private", User: "bob", Manual: true})
-	r.run(50 * ms)
-	alice.do(Command{Action: "hangup"})
+	for range 3 {
+		alice.do(Command{Action: "private", User: "bob", Manual: true})
+		r.run(50 * ms)
+		alice.do(Command{Action: "hangup"})
+		r.run(150 * ms)
+	}
+	alice.do(Command{Action: "private", User: "bob"})
 	r.run(3 * time.Second)
-	if bob.last(event.CallMissed); len(bob.status().Calls) > 0 {
-		t.Errorf("bob still has %+v", bob.status().Calls)
+	if calls := bob.status().Calls; len(bob.all(event.CallIncoming)) > 0 || len(calls) != 1 || !calls[0].Established {
+		t.Errorf("bob has %+v", calls)
+	}
+}
+
+func TestReloadKeepsUserKeysThatWork(t *testing.T) {
+	ring, now := testKeyrings()["sip:bob@x.org"], new(rig).time().Wall
+	kms := sure(mikey.NewKMS("kms.x.org", 86400, rand.Reader))
+	expired := sure(mikey.NewKeyring(ring.User(), []mikey.Certificate{kms.Certificate()}, []mikey.KeySet{sure(kms.Issue(ring.User(), 1, rand.Reader))}))
+	if checkKeyring(ring, expired, now) == nil || checkKeyring(ring, nil, now) == nil || checkKeyring(expired, ring, now) != nil || checkKeyring(ring, ring, now) != nil {
+		t.Error("only a change for the worse is to be refused")
 	}
 }
 
@@ -156,7 +169,8 @@ func TestCallsWithoutUsableKeysSayWhy(t *testing.T) {
 	sent := len(r.sent)
 	alice.do(Command{Action: "press", User: "bob"})
 	r.run(time.Second)
-	if !strings.Contains(alice.last(event.Warning).Detail, "no key set") || alice.status().PrivateFault == "" || len(r.sent) != sent {
+	alice.release()
+	if alice.Do(r.time(), Command{Action: "private", User: "bob"}) == nil || !strings.Contains(alice.last(event.Warning).Detail, "no key set") || alice.status().PrivateFault == "" || len(r.sent) != sent {
 		t.Errorf("with expired keys: %v, and %d datagrams", alice.last(event.Warning), len(r.sent)-sent)
 	}
 }

@@ -44,9 +44,9 @@ var (
 
 // opening is a set-up whose key is being checked.
 type opening struct {
-	source  netip.Addr
-	setup   monp.Message
-	release *monp.Message // if the caller gave up meanwhile
+	source   netip.Addr
+	setup    monp.Message
+	released bool // the caller gave up meanwhile
 	// established says whether we were in a call with the caller when it came.
 	established bool
 	keyMgmt     []byte
@@ -98,7 +98,9 @@ func (c *Core) holdForKey(source netip.Addr, peer string, m *monp.Message) bool 
 		fromSource++
 		if o.setup.Caller == peer && o.setup.CallID == m.CallID {
 			if m.Type == monp.PrivateCallRelease {
-				o.release = new(*m)
+				o.released = true
+				d.pending = slices.DeleteFunc(d.pending, func(other *opening) bool { return other == o })
+				c.worker.withdraw(func(job queued) bool { return job.opening == o })
 			}
 			return true
 		}
@@ -140,13 +142,14 @@ func (c *Core) verify(o *opening) {
 		c.admit(o, err)
 		return
 	}
-	c.queue(jobVerify, func() func() {
+	c.queue(jobVerify, queued{opening: o, Job: func() func() {
 		verified, err := ring.Verify(message, o.setup.Caller, now)
 		return func() {
 			if err == nil {
 				err = c.checkTime(verified.Time)
 			}
 			switch {
+			case o.released:
 			case err != nil:
 				c.admit(o, err)
 			case !c.door.remember(o.setup.Caller, message):
@@ -154,10 +157,10 @@ func (c *Core) verify(o *opening) {
 			case !c.door.callers.allows(o.setup.Caller, opensPerCaller, c.timerNow):
 				c.admit(o, errTooManySetups)
 			default:
-				c.queue(jobOpen, c.openKey(o, ring, verified))
+				c.queue(jobOpen, queued{opening: o, Job: c.openKey(o, ring, verified)})
 			}
 		}
-	})
+	}})
 }
 
 // checkTime lets a radio without a clock be called, and says what that costs.
@@ -201,15 +204,12 @@ func (c *Core) admit(o *opening, err error) {
 		c.drop(DropKeyRefused, o.err)
 	}
 	// A bad set-up must not end a call. Nor must a good one that crossed ours, which was answered meanwhile.
-	if err != nil && call.Live() || call.Established && call.Originating && !o.established {
+	if o.released || err != nil && call.Live() || call.Established && call.Originating && !o.established {
 		return
 	}
 	c.door.admitted = o
 	c.passPrivate(o.source, peer, &o.setup)
 	c.door.admitted = nil
-	if o.release != nil {
-		c.passPrivate(o.source, peer, o.release)
-	}
 }
 
 // keyAnswer gives the leg the key of the offer that is being answered.

@@ -81,7 +81,11 @@ func (s *session) learnFromFloor(p *packet, m *floor.Message) {
 	if m.Type == floor.Deny || m.Type == floor.QueuePositionInfo || m.Type == floor.Granted && m.PartySSRC != m.SSRC {
 		return
 	}
-	s.core.peers.proven.put(m.UserID, p.from.Addr())
+	c, from := s.core, p.from.Addr()
+	if listed, ok := c.settings.Peers[m.UserID]; ok && listed != from {
+		c.warn("peers", fmt.Errorf("%s talks from %v, but private calls go to %v: change or remove that line of peers", event.Name(m.UserID), from, listed))
+	}
+	c.peers.proven.put(m.UserID, from)
 }
 
 func (c *Core) addressOf(user string) (netip.Addr, bool) {

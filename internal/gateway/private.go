@@ -130,6 +130,7 @@ func (c *Core) closeLeg(l *leg) {
 	if l.local.valid() {
 		c.ignore(l.local)
 	}
+	c.worker.withdraw(func(job queued) bool { return job.leg == l })
 	l.local, l.early, l.legKey = ports{}, nil, legKey{}
 }
 

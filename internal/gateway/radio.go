@@ -16,7 +16,9 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
 	"github.com/sidelink-gw/sidelink-gw/security"
+	"github.com/sidelink-gw/sidelink-gw/security/mikey"
 )
 
 // ErrStopped refuses a command to a radio that is not running.
@@ -38,7 +40,6 @@ type Radio struct {
 
 	settings *config.Settings
 	devices  Devices
-	epoch    time.Time
 	faults   chan fault
 	linked   chan radio.LinkState
 
@@ -47,11 +48,15 @@ type Radio struct {
 	mu      sync.Mutex
 	core    *Core
 	running bool
-	timer   wakeup.Timer
-	armed   time.Duration
-	ledger  *security.Ledger
-	done    sync.WaitGroup
-	stop    context.CancelFunc
+	// Monotonic time counts from epoch, or stands at stepped while the bearer moves it.
+	epoch    time.Time
+	stepping bool
+	stepped  time.Duration
+	timer    wakeup.Timer
+	armed    time.Duration
+	ledger   *security.Ledger
+	done     sync.WaitGroup
+	stop     context.CancelFunc
 }
 
 type fault struct {
@@ -145,7 +150,9 @@ func (r *Radio) Do(cmd Command) error {
 // such as the one in reading them, it keeps the old keys and warns.
 func (r *Radio) ReloadKeys(fresh *config.Settings, fault error) {
 	if fault == nil {
-		fault = checkReload(r.settings, fresh)
+		var running *mikey.Keyring
+		r.input(func(Time) { running = r.core.keyring })
+		fault = errors.Join(checkReload(r.settings, fresh), checkKeyring(running, fresh.Security.Keyring, time.Now()))
 	}
 	r.input(func(now Time) {
 		if fault == nil {
@@ -161,6 +168,9 @@ func (r *Radio) ReloadKeys(fresh *config.Settings, fault error) {
 func (r *Radio) Status() (status Status, err error) {
 	err = ErrStopped
 	r.input(func(now Time) { status, err = r.core.Status(now), nil })
+	if bearer, ok := r.devices.Bearer.(*sidelink.Bearer); ok && err == nil {
+		status.setSidelink(bearer.Status())
+	}
 	return status, err
 }
 
@@ -192,6 +202,9 @@ func (r *Radio) advance() {
 
 func (r *Radio) now() Time {
 	now := time.Now()
+	if r.stepping {
+		return Time{Mono: r.stepped, Wall: now}
+	}
 	return Time{Mono: now.Sub(r.epoch), Wall: now}
 }
 
@@ -207,7 +220,7 @@ func (r *Radio) input(run func(Time)) {
 // rearm only ever brings the timer forward: an early wake-up is harmless, and
 // rarer than the packets that each push a deadline back.
 func (r *Radio) rearm() {
-	if deadline := r.core.Deadline(); r.running && deadline < r.armed {
+	if deadline := r.core.Deadline(); r.running && !r.stepping && deadline < r.armed {
 		r.armed = deadline
 		r.timer.Reset(deadline - time.Since(r.epoch))
 	}
@@ -244,4 +257,18 @@ func (b bearerSide) Link(state radio.LinkState) {
 	case b.r.linked <- state:
 	default:
 	}
+}
+
+// Step and RealTime make timers and speech follow a modem that is slower than real time.
+func (b bearerSide) Step(d time.Duration) {
+	b.r.input(func(now Time) {
+		b.r.stepping, b.r.stepped = true, now.Mono+d
+		b.r.core.Advance(b.r.now())
+	})
+}
+
+func (b bearerSide) RealTime() {
+	b.r.input(func(now Time) {
+		b.r.stepping, b.r.epoch, b.r.armed = false, time.Now().Add(-now.Mono), ptt.Never
+	})
 }

@@ -34,18 +34,14 @@ func (c *Core) maySeal() error {
 	case c.clockUnset():
 		return errClockUnsetKeys
 	}
-	return nil
+	return c.keyFault
 }
 
 // seal makes a new key for a call to the leg's peer (TS 33.180 7.2.3), and then lets the call go out.
 func (c *Core) seal(l *leg) {
 	ticket, ring, peer, now, secrets := new(int), c.keyring, l.peer, c.now.Wall, c.env.Secrets
 	l.legKey = legKey{sealing: ticket}
-	// A user who calls and hangs up faster than keys are made must not grow the queue.
-	if queue := &c.worker.queues[jobSeal]; len(*queue) == maxSealings {
-		*queue = (*queue)[1:]
-	}
-	c.queue(jobSeal, func() func() {
+	c.queue(jobSeal, queued{leg: l, Job: func() func() {
 		var message []byte
 		key, err := mikey.NewKey(mikey.PCK, secrets)
 		if err == nil {
@@ -64,7 +60,5 @@ func (c *Core) seal(l *leg) {
 				l.fresh = false
 			}
 		}
-	})
+	}})
 }
-
-const maxSealings = 32

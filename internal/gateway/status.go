@@ -5,16 +5,18 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
+	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
 )
 
 // Status is a radio's state at one moment. Its JSON form is part of the API.
 type Status struct {
-	User     string        `json:"user"`
-	Uptime   time.Duration `json:"uptime_ns"`
-	Link     LinkStatus    `json:"link"`
-	Security string        `json:"security"`
-	Pressed  bool          `json:"pressed"`
-	Talking  bool          `json:"talking"`
+	User     string           `json:"user"`
+	Uptime   time.Duration    `json:"uptime_ns"`
+	Link     LinkStatus       `json:"link"`
+	Sidelink *sidelink.Status `json:"sidelink,omitempty"`
+	Security string           `json:"security"`
+	Pressed  bool             `json:"pressed"`
+	Talking  bool             `json:"talking"`
 	// Target is the group or user that a press would talk to, or is talking to.
 	Target   string        `json:"target"`
 	Selected string        `json:"selected"`
@@ -35,6 +37,15 @@ type Status struct {
 type LinkStatus struct {
 	Up     bool   `json:"up"`
 	Detail string `json:"detail,omitempty"`
+	// Unheard is set when a talker whom we hear has lately not answered us.
+	Unheard bool `json:"unheard,omitempty"`
+}
+
+// setSidelink adds what only floor control can know: layer 2 has no feedback.
+func (s *Status) setSidelink(status sidelink.Status) {
+	if s.Sidelink = &status; status.State == sidelink.Healthy && s.Link.Unheard {
+		status.State, status.Detail = sidelink.OneWay, "a talker that we hear does not answer: check our transmit gain, cable and antenna"
+	}
 }
 
 // AlertStatus is a user in emergency, who may be our own.
@@ -73,7 +84,7 @@ func (c *Core) Status(now Time) Status {
 	status := Status{
 		User:     c.settings.User,
 		Uptime:   now.Mono,
-		Link:     LinkStatus{c.link.Up, c.link.Detail},
+		Link:     LinkStatus{c.link.Up, c.link.Detail, c.unheard},
 		Security: c.settings.Security.Media,
 		Pressed:  c.mic.button,
 		Talking:  c.mic.sending,

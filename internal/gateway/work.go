@@ -1,6 +1,9 @@
 package gateway
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Job is slow work, which touches nothing of the core's. What it returns is run
 // in the core, through Core.Complete.
@@ -17,11 +20,24 @@ const (
 
 // worker keeps one job under way at a time, which leaves a core to speech.
 type worker struct {
-	queues [jobQueues][]Job
+	queues [jobQueues][]queued
 	busy   bool
 }
 
-func (c *Core) queue(kind int, job Job) {
+// queued is a job and what it serves, by which it can be withdrawn.
+type queued struct {
+	Job
+	opening *opening
+	leg     *leg
+}
+
+func (w *worker) withdraw(unwanted func(queued) bool) {
+	for i := range w.queues {
+		w.queues[i] = slices.DeleteFunc(w.queues[i], unwanted)
+	}
+}
+
+func (c *Core) queue(kind int, job queued) {
 	c.worker.queues[kind] = append(c.worker.queues[kind], job)
 	c.dispatch()
 }
@@ -31,7 +47,7 @@ func (c *Core) dispatch() {
 	for i := 0; i < jobQueues && !w.busy; i++ {
 		if queue := w.queues[i]; len(queue) > 0 {
 			w.busy, w.queues[i] = true, queue[1:]
-			c.env.Work(queue[0])
+			c.env.Work(queue[0].Job)
 		}
 	}
 }

@@ -66,11 +66,12 @@ func Rotate(paths []string, r Rotation) (keys, dropped []security.GroupKey, err 
 		keys = []security.GroupKey{r.Key}
 		start := r.Key.Activation
 		for i, k := range old {
+			spent := !k.Expiry.IsZero() && k.Expiry.Before(r.DropBefore)
 			// A key due later would take over again, and may be the very one that was lost.
 			k.Activation = earlier(k.Activation, start)
 			k.Expiry = earlierExpiry(k.Expiry, start)
 			// The newest stays, as the sign that a copy which missed this write is of the same group.
-			if i > 0 && k.Expiry.Before(r.DropBefore) {
+			if i > 0 && spent {
 				dropped = append(dropped, k)
 			} else {
 				keys = append(keys, k)

@@ -87,9 +87,14 @@ func (u *UserKeys) Lifetime(now time.Time) []Finding {
 
 // GroupLifetime is Lifetime for a group's keys.
 func GroupLifetime(keys []security.GroupKey, now time.Time) []Finding {
+	// With no key in force a radio sends under the next, so only expiries can silence it.
 	var spans []span
 	for _, k := range keys {
-		spans = append(spans, span{k.Activation, k.Expiry})
+		spans = append(spans, span{until: k.Expiry})
+	}
+	if _, active := security.SendingKey(keys, now); !active && CheckClock(now) == nil &&
+		slices.ContainsFunc(keys, func(k security.GroupKey) bool { return k.Activation.After(now) }) {
+		return notice("no key is in force yet and the clock reads %s, so the radio sends under the next; check the clock and the activation", Date(now))
 	}
 	return lifetime(spans, now, groupNotice, "the radio cannot talk in the group", "add a key with `sidelink-gw keys rotate`, on all the group's radios")
 }

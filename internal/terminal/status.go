@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -20,6 +21,13 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 		link = "DOWN: " + event.Printable(s.Link.Detail)
 	}
 	fmt.Fprintf(w, "%s, running for %s, media security %s, link %s\n", s.User, s.Uptime.Round(time.Second), s.Security, link)
+	if l := s.Sidelink; l != nil {
+		fmt.Fprintf(w, "  sidelink %s\n", strings.TrimSuffix(strings.ReplaceAll(string(l.State), "_", " ")+": "+event.Printable(l.Detail), ": "))
+		for _, p := range l.Peers {
+			fmt.Fprintf(w, "    %06x %-15s level %.1f dB, SNR %.1f dB, %d blocks, %d missed, last %s ago\n",
+				p.ID, addressText(p.Address), p.Power, p.SNR, p.Blocks, p.Missed, p.Silence.Round(100*time.Millisecond))
+		}
+	}
 	for _, id := range s.Groups {
 		mark := " "
 		if id == s.Selected {
@@ -52,6 +60,11 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 	for _, cause := range slices.Sorted(maps.Keys(s.Drops)) {
 		fmt.Fprintf(w, "  dropped, %s: %d\n", cause, s.Drops[cause])
 	}
+}
+
+func addressText(a netip.Addr) string {
+	text, _ := a.MarshalText() // empty if there is none
+	return string(text)
 }
 
 // summary describes the calls of a group, or the call with a user.
