@@ -4,6 +4,7 @@ package hil
 
 import (
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/demo"
@@ -15,10 +16,18 @@ type DemoOptions struct {
 	Input string
 	// Out is the folder for the results; empty for a new temporary one.
 	Out string
+	// Radio is "multicast", the default, or "pc5" for the sidelink on the simulated air.
+	Radio string
+	// Modem puts sidelink-modem in place of the simulated air: "channel" for three
+	// on its IQ channel, "zmq" for two on srsRAN's ZeroMQ driver. bob then gets the floor too.
+	Modem string
 }
 
 // Demo runs the radios alice, bob and carol on loopback, in real time, and
 // writes a timeline to w. It returns nil only if alice's speech arrived.
 func Demo(ctx context.Context, options DemoOptions, w io.Writer) error {
+	if err := demo.Options(options).Check(); err != nil {
+		return fmt.Errorf("%w: %w", ErrOptions, err)
+	}
 	return demo.Run(ctx, demo.Options(options), w)
 }

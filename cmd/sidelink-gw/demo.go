@@ -1,7 +1,7 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -24,12 +24,14 @@ speech arrived.`,
 	}
 	cmd.Flags().StringVar(&options.Input, "input", "", "the `WAV` file that alice speaks (default: a built-in clip)")
 	cmd.Flags().StringVar(&options.Out, "out", "", "write the speech and the capture to `DIR` (default: a new temporary folder)")
-	bearer := cmd.Flags().String("radio", "multicast", "the bearer: multicast")
+	cmd.Flags().StringVar(&options.Radio, "radio", "multicast", "the `BEARER`: multicast, or pc5 for the sidelink on the simulated air")
+	cmd.Flags().StringVar(&options.Modem, "modem", "", "with --radio pc5, run sidelink-modem on the `DEVICE` channel (three radios) or zmq (two)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if *bearer != "multicast" {
-			return usageError{fmt.Errorf("--radio %q: this version takes multicast", *bearer)}
+		err := hil.Demo(cmd.Context(), options, cmd.OutOrStdout())
+		if errors.Is(err, hil.ErrOptions) {
+			return usageError{err}
 		}
-		return hil.Demo(cmd.Context(), options, cmd.OutOrStdout())
+		return err
 	}
 	return cmd
 }

@@ -46,7 +46,7 @@ func (d *keyDesk) run(args string, status int, want string) {
 	d.printed.WriteString(out.String())
 }
 
-var storedSecret = regexp.MustCompile(`\b(?:gmk|rand|rsk|ssk|z|ksak): "?([0-9a-f]{32,})`)
+var storedSecret = regexp.MustCompile(`\b(?:gmk|pgk|rand|rsk|ssk|z|ksak): "?([0-9a-f]{32,})`)
 
 func (d *keyDesk) findSecrets() {
 	files, _ := filepath.Glob("*/*/*.key")
@@ -88,6 +88,7 @@ func TestKeysOfATrial(t *testing.T) {
 	d.run("keys kms t/other/kms.key --period 7d", 0, "new KMS")
 	d.run("keys verify t/other/kms.key t/bob/user.key", 1, "does not know")
 	d.run("keys group "+fire, 1, "keys rotate")
+	d.run("keys rotate --activate 2026-01-05 --drop-expired 30d "+fire, 2, "in the past")
 	d.run("keys rotate --activate soon "+fire, 2, "write now")
 	d.run("keys rotate --activate 2099-03-01T06:00 --expire 2099-01-01 "+fire, 2, "not after")
 	d.run("keys rotate --activate 2099-03-01T06:00 --expire 2d "+fire, 0, "from 2099-03-01T06:00:00Z, until 2099-03-03T06:00:00Z")

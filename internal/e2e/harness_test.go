@@ -235,15 +235,20 @@ func (p *process) stop() {
 // awaitSound waits until a radio's output holds at least n samples of sound.
 func awaitSound(t testing.TB, path string, n int) {
 	t.Helper()
+	awaitRecording(t, path, func(samples []int16) bool { return len(sound(samples)) >= n })
+}
+
+func awaitRecording(t testing.TB, path string, enough func([]int16) bool) {
+	t.Helper()
 	poll := time.NewTicker(media.FrameDuration)
 	defer poll.Stop()
 	for deadline := time.Now().Add(patience); ; <-poll.C {
 		samples, _ := wav.ReadFile(path) // it may not exist yet
-		if len(sound(samples)) >= n {
+		if enough(samples) {
 			return
 		}
 		if time.Now().After(deadline) {
-			t.Fatalf("%s has %d samples of sound, not %d", path, len(sound(samples)), n)
+			t.Fatalf("%s has only %d samples, %d of them sound", path, len(samples), len(sound(samples)))
 		}
 	}
 }

@@ -4,12 +4,13 @@ package station
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/internal/record"
 	"github.com/sidelink-gw/sidelink-gw/media/wav"
-	"github.com/sidelink-gw/sidelink-gw/radio/multicast"
+	"github.com/sidelink-gw/sidelink-gw/radio"
 )
 
 // Station is a radio with its devices.
@@ -29,13 +30,18 @@ func New(settings *config.Settings, devices gateway.Devices) (*Station, error) {
 			return nil, fmt.Errorf("audio.input: %w", err)
 		}
 	}
+	s := &Station{}
 	if devices.Bearer == nil {
-		devices.Bearer, err = multicast.New(multicast.Config{Address: settings.Radio.Address, Interface: settings.Radio.Interface})
-		if err != nil {
-			return nil, fmt.Errorf("radio.address: %w", err)
+		var frames func(bool, radio.Datagram)
+		if path := settings.Radio.PC5.Capture; path != "" && settings.Radio.Type == config.RadioPC5 {
+			capture := record.NewCapture(path, func(err error) { s.Warn("pc5.capture", err) })
+			frames = func(_ bool, d radio.Datagram) { capture.Add(time.Now(), d) }
+			s.files = append(s.files, capture)
+		}
+		if devices.Bearer, err = NewBearer(settings, frames, func(err error) { s.Warn("state", err) }); err != nil {
+			return nil, err
 		}
 	}
-	s := &Station{}
 	if devices.Speaker == nil && settings.Audio.Output != "" {
 		speech := record.NewSpeech(settings.Audio.Output, func(err error) { s.Warn("audio.output", err) })
 		devices.Speaker = speech.Play

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/internal/voice"
@@ -24,6 +25,19 @@ import (
 type Options struct {
 	Input string
 	Out   string
+	Radio string
+	Modem string
+}
+
+// Check finds the options that no machine could follow.
+func (o Options) Check() error {
+	switch {
+	case o.Radio != "" && o.Radio != config.RadioMulticast && o.Radio != config.RadioPC5:
+		return fmt.Errorf("the radio is multicast or pc5, not %q", o.Radio)
+	case o.Modem != "" && (o.Radio != config.RadioPC5 || o.Modem != modemChannel && o.Modem != modemZMQ):
+		return errors.New("the modem is channel or zmq, and needs the radio pc5")
+	}
+	return nil
 }
 
 // Run plays the demo, and returns nil only if alice's speech arrived.
@@ -41,19 +55,22 @@ func Run(ctx context.Context, options Options, w io.Writer) error {
 		codec = media.L16
 		fmt.Fprintf(w, "Going on with uncompressed L16: %v.\n", err)
 	}
-	team, err := startTeam(dir, codec, speech, w)
+	team, err := startTeam(ctx, options, dir, codec, speech, w)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(w, "alice, bob and carol are in the group fire: %s, SRTP with AES-128-GCM, %s.\n\n", strings.ToUpper(codec.String()), team.medium)
+	fmt.Fprintf(w, "In the group fire are %s: %s, SRTP with AES-128-GCM, %s.\n\n", strings.Join(names[:len(team.radios)], ", "), strings.ToUpper(codec.String()), team.medium)
 	t := newTimeline(team, w)
 	err = play(ctx, team, t, duration(speech))
 	if err = errors.Join(err, team.stop()); err != nil {
 		return err
 	}
 	err = t.summarise()
-	fmt.Fprintf(w, "\nWhat bob and carol heard:  %s, %s\n", filepath.Join(dir, "bob.wav"), filepath.Join(dir, "carol.wav"))
-	fmt.Fprintf(w, "Every datagram:            sidelink-gw decode %s\n", filepath.Join(dir, captureName))
+	fmt.Fprintf(w, "\nWhat bob heard:  %s\n", filepath.Join(dir, "bob.wav"))
+	fmt.Fprintf(w, "Every datagram:  sidelink-gw decode %s\n", filepath.Join(dir, captureName))
+	if team.air != nil {
+		fmt.Fprintf(w, "Every block:     tshark --enable-heuristic mac_lte_udp -r %s\n", filepath.Join(dir, framesName))
+	}
 	return err
 }
 
@@ -108,31 +125,32 @@ func writable(dir string) error {
 }
 
 // play is the story: alice talks, and bob asks for the floor while she does.
+// With a reply he waits, and the floor is handed to him.
 func play(ctx context.Context, team *team, t *timeline, length time.Duration) error {
-	act := func(who int, action string) func() error {
+	type step = func() error
+	act := func(who int, action string) step {
 		return func() error { return team.radios[who].Do(gateway.Command{Action: action}) }
 	}
-	await := func(who int, kind event.Kind) func() error {
+	await := func(who int, kind event.Kind) step {
 		return func() error { return t.await(ctx, who, kind) }
 	}
-	start := time.Now()
-	until := func(after time.Duration) func() error {
-		return func() error { return t.follow(ctx, start.Add(after)) }
+	until := func(after time.Duration) step {
+		return func() error { return t.follow(ctx, after) }
 	}
-	for _, step := range []func() error{
-		act(alice, "press"),
-		await(bob, event.ListenStarted),
-		until(length / 3),
-		act(bob, "press"),
-		await(bob, event.FloorQueued),
-		until(length / 2),
-		act(bob, "release"),
-		until(length),
-		act(alice, "release"),
-		await(alice, event.TalkEnded),
-		await(bob, event.ListenEnded),
-		await(carol, event.ListenEnded),
-	} {
+	story := []step{act(alice, "press"), await(bob, event.ListenStarted), until(length / 3), act(bob, "press"), await(bob, event.FloorQueued)}
+	if team.reply == nil {
+		story = append(story, until(length/2), act(bob, "release"))
+	}
+	story = append(story, until(length), act(alice, "release"), await(alice, event.TalkEnded))
+	for listener := bob; listener < len(team.radios); listener++ {
+		story = append(story, await(listener, event.ListenEnded))
+	}
+	if team.reply != nil {
+		story = append(story, await(bob, event.FloorGranted),
+			func() error { return t.follow(ctx, t.at(bob, event.FloorGranted)+duration(team.reply)) },
+			act(bob, "release"), await(bob, event.TalkEnded), await(alice, event.ListenEnded))
+	}
+	for _, step := range story {
 		if err := step(); err != nil {
 			return err
 		}

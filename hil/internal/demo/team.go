@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -15,11 +16,11 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/internal/record"
+	"github.com/sidelink-gw/sidelink-gw/internal/station"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/memory"
-	"github.com/sidelink-gw/sidelink-gw/radio/multicast"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
@@ -31,7 +32,7 @@ const (
 
 var names = [...]string{"alice", "bob", "carol"}
 
-const captureName = "capture.pcapng"
+const captureName, framesName = "capture.pcapng", "pc5.pcapng"
 
 // team is the three radios and their files.
 type team struct {
@@ -39,6 +40,9 @@ type team struct {
 	events []*event.Subscription
 	files  []record.Recorder
 	medium string
+	air    *sidelinkMedium // nil on multicast
+	// reply is what bob says when the floor is handed to him; nil if he does not wait for it.
+	reply []int16
 	// codecDelay is inside the samples, so no event shows it.
 	codecDelay time.Duration
 	state      string // a temporary folder
@@ -47,20 +51,57 @@ type team struct {
 	fault error // the first failure to record
 }
 
-type attachFunc func(netip.Addr) (radio.Bearer, error)
+type attachFunc func(i int, s *config.Settings) (radio.Bearer, error)
 
-func startTeam(dir string, codec media.Codec, speech []int16, w io.Writer) (*team, error) {
+func startTeam(ctx context.Context, options Options, dir string, codec media.Codec, speech []int16, w io.Writer) (*team, error) {
+	if options.Radio == config.RadioPC5 {
+		return startSidelink(ctx, options.Modem, dir, codec, speech, w)
+	}
 	t := &team{medium: "IP multicast on loopback"}
-	err := t.start(dir, codec, speech, func(address netip.Addr) (radio.Bearer, error) {
-		return multicast.New(multicast.Config{Address: address})
-	})
+	err := t.start(dir, codec, speech, func(_ int, s *config.Settings) (radio.Bearer, error) { return station.NewBearer(s, nil, t.warn) })
 	if err == nil {
 		return t, nil
 	}
 	fmt.Fprintf(w, "Going on with a link inside this process, since loopback multicast failed: %v.\n", err)
 	link := memory.NewLink()
 	t = &team{medium: "in memory"}
-	return t, t.start(dir, codec, speech, func(address netip.Addr) (radio.Bearer, error) { return link.Attach(address), nil })
+	return t, t.start(dir, codec, speech, func(_ int, s *config.Settings) (radio.Bearer, error) { return link.Attach(s.Radio.Address), nil })
+}
+
+func startSidelink(ctx context.Context, modem, dir string, codec media.Codec, speech []int16, w io.Writer) (*team, error) {
+	// The folder for the results may have too long a path for a socket.
+	sockets, err := os.MkdirTemp("", "sidelink-")
+	if err != nil {
+		return nil, err
+	}
+	medium, err := openMedium(modem, sockets)
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(sockets))
+	}
+	stop := medium.stop
+	medium.stop = func() error { return errors.Join(stop(), os.RemoveAll(sockets)) }
+	t := &team{medium: medium.name, air: medium}
+	if modem != "" {
+		t.reply = speech[:min(len(speech), 2*media.SampleRate)]
+		fmt.Fprintln(w, "Starting the modems. The first time on a machine, they take up to a minute to plan their FFTs.")
+	}
+	frames := record.NewCapture(filepath.Join(dir, framesName), t.warn)
+	t.files = append(t.files, frames)
+	err = t.start(dir, codec, speech, func(i int, s *config.Settings) (radio.Bearer, error) {
+		medium.attach(i, &s.Radio.PC5)
+		return station.NewBearer(s, func(sent bool, d radio.Datagram) {
+			if sent {
+				frames.Add(time.Now(), d)
+			}
+		}, t.warn)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := t.awaitSync(ctx); err != nil {
+		return nil, errors.Join(err, t.stop())
+	}
+	return t, nil
 }
 
 func (t *team) start(dir string, codec media.Codec, speech []int16, attach attachFunc) (err error) {
@@ -81,19 +122,21 @@ func (t *team) start(dir string, codec media.Codec, speech []int16, attach attac
 	}
 	capture := record.NewCapture(filepath.Join(dir, captureName), t.warn)
 	t.files = append(t.files, capture)
-	group := settings.Groups[0].Address.As4()
-	for i, name := range names {
+	members := names[:]
+	if t.air != nil {
+		members, settings.Radio.Type = members[:t.air.radios], config.RadioPC5
+		settings.FollowBearer()
+	}
+	for i, name := range members {
 		own := settings
 		own.User = "sip:" + name + "@example.org"
-		own.Radio.Address = netip.AddrFrom4([4]byte{127, group[2], group[3], byte(11 + i)})
+		own.Radio.Address = hostAddress(settings.Groups[0].Address, i)
 		own.StateDir = filepath.Join(t.state, name)
 		heard := record.NewSpeech(filepath.Join(dir, name+".wav"), t.warn)
 		t.files = append(t.files, heard)
 		devices := gateway.Devices{Speaker: heard.Play, Sent: capture.Add}
-		if i == alice {
-			devices.Recording = speech
-		}
-		if devices.Bearer, err = attach(own.Radio.Address); err != nil {
+		devices.Recording = [len(names)][]int16{alice: speech, bob: t.reply}[i]
+		if devices.Bearer, err = attach(i, &own); err != nil {
 			return err
 		}
 		if err := t.add(gateway.NewRadio(&own, devices)); err != nil {
@@ -115,6 +158,9 @@ func (t *team) add(r *gateway.Radio) error {
 	t.events = append(t.events, events)
 	if err := r.Start(); err != nil {
 		return err
+	}
+	if t.air != nil {
+		return nil // the sidelink is waited for when all have started
 	}
 	if link := r.FirstLink(); !link.Up {
 		return errors.New(link.Detail)
@@ -148,6 +194,9 @@ func (t *team) warn(err error) {
 func (t *team) stop() (err error) {
 	for _, r := range t.radios {
 		err = errors.Join(err, r.Stop())
+	}
+	if t.air != nil {
+		err = errors.Join(err, t.air.stop())
 	}
 	for _, f := range t.files {
 		err = errors.Join(err, f.Close())

@@ -1,0 +1,35 @@
+package station
+
+import (
+	"fmt"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/multicast"
+	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
+)
+
+// NewBearer makes the bearer that the settings name. On the sidelink, frames
+// sees each MAC frame, and may be nil.
+func NewBearer(settings *config.Settings, frames func(sent bool, frame radio.Datagram), warn func(error)) (radio.Bearer, error) {
+	if settings.Radio.Type != config.RadioPC5 {
+		bearer, err := multicast.New(multicast.Config{Address: settings.Radio.Address, Interface: settings.Radio.Interface})
+		if err != nil {
+			return nil, fmt.Errorf("radio.address: %w", err)
+		}
+		return bearer, nil
+	}
+	s, layer2 := &settings.Radio.PC5, settings.PC5Config()
+	var err error
+	if layer2.Cipher, err = settings.PC5Cipher(warn); err != nil {
+		return nil, err
+	}
+	bearer, err := sidelink.New(sidelink.Config{
+		PC5: layer2, Name: settings.User, Address: s.Modem.Address, Secret: s.Modem.Secret, Command: s.Modem.Command,
+		Device: sidelink.Device(s.Device), Position: s.Position, Capture: frames,
+	})
+	if err != nil {
+		return nil, fmt.Errorf("pc5: %w", err)
+	}
+	return bearer, nil
+}
