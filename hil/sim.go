@@ -14,12 +14,14 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/scenario"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/sim"
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/radio/air"
 )
 
 // ErrOptions marks options that no run could follow.
 var ErrOptions = errors.New("bad options")
 
-// SimOptions are common to the three kinds of simulation.
+// SimOptions are common to all kinds of simulation.
 type SimOptions struct {
 	Seed uint64
 	// JSON prints one object for each result, instead of text.
@@ -28,19 +30,36 @@ type SimOptions struct {
 	Out string
 	// Ladder prints every scenario's messages, not only those around a failure.
 	Ladder bool
+	// Radio is the bearer: "multicast" for a plain link, or "pc5" for the
+	// sidelink's layer 2 over the simulated air. If it is empty the link is
+	// plain, except for a scenario that needs the sidelink.
+	Radio string
 }
 
-// Simulate runs scenarios in virtual time, and returns nil only if all pass.
-// Each of paths is a file, a folder, or the name of a built-in scenario; with
+func (o SimOptions) run() (sim.Options, error) {
+	run := sim.Options{Seed: o.Seed, Out: o.Out, Sidelink: o.Radio == config.RadioPC5}
+	if !run.Sidelink && o.Radio != "" && o.Radio != config.RadioMulticast {
+		return run, fmt.Errorf("%w: the radio is multicast or pc5, not %q", ErrOptions, o.Radio)
+	}
+	return run, nil
+}
+
+// Simulate runs scenarios in virtual time, and returns nil only if all pass,
+// but for any that are skipped on the bearer, and at least one does. Each of paths is a file, a folder, or the name of a built-in scenario; with
 // none it runs all that are built in.
 func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writer) error {
+	common, err := options.run()
+	if err != nil {
+		return err
+	}
 	scenarios, err := findScenarios(paths)
 	if err != nil {
 		return err
 	}
-	failed := 0
+	failed, skipped := 0, 0
 	for _, s := range scenarios {
-		run := sim.Options{Seed: options.Seed}
+		run := common
+		run.Sidelink = run.Sidelink || options.Radio == "" && s.NeedsSidelink
 		if options.Out != "" {
 			run.Out = filepath.Join(options.Out, s.Name)
 		}
@@ -48,17 +67,24 @@ func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writ
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return fmt.Errorf("%s: %w", s.Path, err)
 		}
-		if !result.Passed {
+		if result.Outcome == scenario.Skipped {
+			skipped++
+		} else if !result.Passed {
 			failed++
 		}
 		if err := options.print(w, result); err != nil {
 			return err
 		}
 	}
-	if failed > 0 {
+	switch {
+	case failed > 0:
 		return fmt.Errorf("%d of %d scenarios failed with seed %d", failed, len(scenarios), options.Seed)
-	}
-	if !options.JSON {
+	case skipped == len(scenarios):
+		return fmt.Errorf("every scenario was skipped on %s: choose the other radio", options.Radio)
+	case options.JSON:
+	case skipped > 0:
+		fmt.Fprintf(w, "%d of %d passed with seed %d, and %d skipped\n", len(scenarios)-skipped, len(scenarios), options.Seed, skipped)
+	default:
 		fmt.Fprintf(w, "%d of %[1]d passed with seed %d\n", len(scenarios), options.Seed)
 	}
 	return nil
@@ -71,7 +97,7 @@ func (o SimOptions) print(w io.Writer, result scenario.Result) error {
 			Seed uint64 `json:"seed"`
 		}{result, o.Seed})
 	}
-	if result.Print(w); o.Ladder {
+	if result.Print(w); o.Ladder && result.Outcome != scenario.Skipped {
 		result.Ladder.Print(w)
 	}
 	return nil
@@ -80,10 +106,18 @@ func (o SimOptions) print(w io.Writer, result scenario.Result) error {
 // SimulateLoad runs one group call in which the radios take turns to talk, and
 // returns nil only if each got its turn.
 func SimulateLoad(ctx context.Context, radios int, duration time.Duration, options SimOptions, w io.Writer) error {
-	if radios < 1 || radios > sim.MaxRadios || duration < time.Second || duration > sim.MaxDuration {
-		return fmt.Errorf("%w: a load run has 1 to %d radios and lasts from 1s to %v", ErrOptions, sim.MaxRadios, sim.MaxDuration)
+	run, err := options.run()
+	if err != nil {
+		return err
 	}
-	r, err := sim.Load(ctx, radios, duration, sim.Options{Seed: options.Seed, Out: options.Out})
+	most := sim.MaxRadios
+	if run.Sidelink {
+		most = air.MaxRadios
+	}
+	if radios < 1 || radios > most || duration < time.Second || duration > sim.MaxDuration {
+		return fmt.Errorf("%w: a load run has 1 to %d radios and lasts from 1s to %v", ErrOptions, most, sim.MaxDuration)
+	}
+	r, err := sim.Load(ctx, radios, duration, run)
 	switch {
 	case err != nil:
 		return err
@@ -99,10 +133,14 @@ func SimulateLoad(ctx context.Context, radios int, duration time.Duration, optio
 }
 
 // SimulateRandom plays random runs, one for each seed from options.Seed on, with
-// partitions and a share of datagrams lost. It returns nil only if no invariant broke.
+// partitions and a share of datagrams lost, or on pc5 of transport blocks. It returns nil only if no invariant broke.
 func SimulateRandom(ctx context.Context, runs int, loss float64, options SimOptions, w io.Writer) error {
 	if runs < 1 || !(loss >= 0 && loss <= 1) || options.Out != "" && runs > 1 {
 		return fmt.Errorf("%w: give at least one run, a loss from 0 to 100%%, and an output folder only with a single run", ErrOptions)
+	}
+	run, err := options.run()
+	if err != nil {
+		return err
 	}
 	summary := struct {
 		Runs       int              `json:"runs"`
@@ -114,7 +152,7 @@ func SimulateRandom(ctx context.Context, runs int, loss float64, options SimOpti
 	for summary.Runs < runs && len(summary.Violations) < enough {
 		errs := make([]error, min(64, runs-summary.Runs))
 		inParallel(len(errs), func(i int) {
-			errs[i] = sim.Random(loss, sim.Options{Seed: options.Seed + uint64(summary.Runs+i), Out: options.Out})
+			errs[i] = sim.Random(loss, sim.Options{Seed: options.Seed + uint64(summary.Runs+i), Out: run.Out, Sidelink: run.Sidelink})
 		})
 		summary.Runs += len(errs)
 		for _, err := range slices.Concat(errs, []error{ctx.Err()}) {
@@ -125,9 +163,8 @@ func SimulateRandom(ctx context.Context, runs int, loss float64, options SimOpti
 			}
 		}
 	}
-	var err error
 	if summary.Passed = len(summary.Violations) == 0; !summary.Passed {
-		err = fmt.Errorf("invariants broke; for the events and capture, repeat with --random 1 --seed %d --out DIR", summary.Violations[0].Seed)
+		err = fmt.Errorf("invariants broke; for the events and capture, repeat with --random 1 --seed %d --out DIR and the same --radio and --loss", summary.Violations[0].Seed)
 	}
 	if options.JSON {
 		return errors.Join(json.NewEncoder(w).Encode(summary), err)

@@ -32,6 +32,7 @@ exit status is 0 only if all pass.`,
 	var options hil.SimOptions
 	flags := cmd.Flags()
 	flags.Uint64Var(&options.Seed, "seed", 1, "the seed `N` of everything random")
+	flags.StringVar(&options.Radio, "radio", "", "the bearer: multicast for a plain link (the default), or pc5 over the simulated air")
 	flags.BoolVar(&options.JSON, "json", false, "print one JSON object for each result")
 	flags.StringVar(&options.Out, "out", "", "write captures, events and speech to `DIR`")
 	flags.BoolVar(&options.Ladder, "ladder", false, "print every scenario's messages")

@@ -85,6 +85,7 @@ type Air struct {
 	rand   *rand.Rand
 	// In milliwatts: a radio's over all its subcarriers, and the noise on one.
 	power, noise float64
+	bestGain     float64
 
 	radios []*Radio
 	grants []*grant
@@ -103,6 +104,7 @@ func New(carrier pc5.Carrier, config Config) (*Air, error) {
 	return &Air{
 		config: config, pool: pool, rand: rand.New(rand.NewPCG(config.Seed, 0x616972)), now: -1,
 		power: linear(config.Power), noise: linear(thermalNoise + config.NoiseFigure),
+		bestGain: gainAtOneMetre * math.Pow(nearest, -config.PathLossExponent),
 	}, nil
 }
 
@@ -114,7 +116,6 @@ type Radio struct {
 	air      *Air
 	receiver Receiver
 	position [2]float64
-	deafTo   map[*Radio]bool
 	gone     bool
 	sentAt   int64 // the last subframe in which it sent
 	sending  int   // the PRBs of that subframe
@@ -143,33 +144,20 @@ func (r *Radio) Move(position [2]float64) error {
 	return nil
 }
 
-// Shield stops, or lets through again, all that comes from another radio to this one, interference too.
-func (r *Radio) Shield(from *Radio, shielded bool) {
-	if r.deafTo == nil {
-		r.deafTo = map[*Radio]bool{}
-	}
-	if r.deafTo[from] = true; !shielded {
-		delete(r.deafTo, from)
-	}
-}
-
 // Leave switches the radio off. What it had not yet sent is lost.
 func (r *Radio) Leave() {
 	a := r.air
 	r.gone = true
 	a.radios = slices.DeleteFunc(a.radios, func(other *Radio) bool { return other == r })
-	for _, other := range a.radios {
-		delete(other.deafTo, r)
-	}
 }
 
 // gain is the share of a radio's power that reaches another.
 func (a *Air) gain(from, to *Radio) float64 {
-	if len(to.deafTo) > 0 && to.deafTo[from] {
-		return 0
+	east, north := from.position[0]-to.position[0], from.position[1]-to.position[1]
+	if squared := east*east + north*north; squared > nearest*nearest {
+		return gainAtOneMetre * math.Pow(squared, -a.config.PathLossExponent/2)
 	}
-	distance := max(math.Hypot(from.position[0]-to.position[0], from.position[1]-to.position[1]), nearest)
-	return gainAtOneMetre * math.Pow(distance, -a.config.PathLossExponent)
+	return a.bestGain
 }
 
 var gainAtOneMetre = linear(-lossAtOneMetre)

@@ -158,10 +158,9 @@ func (a *Air) hearCopy(b *burst) {
 		if f.done {
 			continue
 		}
-		if power, sinr, _ := a.measure(b, f.radio); power > 0 {
-			if f.soft.add(b.occasion.Copy, power, sinr); f.soft.errorRate(b.MCS) <= f.luck {
-				a.report(b.grant, f, b.blocks[f.block])
-			}
+		power, sinr, _ := a.measure(b, f.radio)
+		if f.soft.add(b.occasion.Copy, power, sinr); f.soft.errorRate(b.MCS) <= f.luck {
+			a.report(b.grant, f, b.blocks[f.block])
 		}
 	}
 }

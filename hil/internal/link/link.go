@@ -23,7 +23,13 @@ type Conditions struct {
 	Burst     float64
 	Duplicate float64
 	Reorder   float64 // held back for reorderDelay
+	// BlockLoss is of the sidelink's transport blocks, and is for the bench to bring about.
+	BlockLoss float64
 }
+
+// Place is where a station stands on the sidelink, in metres east and north. A
+// cabled bench sets its attenuators to the path loss between places.
+type Place [2]float64
 
 // reorderDelay lets two packets of speech pass.
 const reorderDelay = 50 * time.Millisecond
@@ -44,6 +50,7 @@ type Change struct {
 	Conditions *Conditions
 	Cut        []Path
 	Lose       *Rule
+	Places     map[int]Place // by station; for the bench, like BlockLoss
 }
 
 // Model is the state of a link.

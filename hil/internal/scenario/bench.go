@@ -21,6 +21,8 @@ type Bench interface {
 	Timers(station int) *ptt.Timers
 	// Tolerance is how far a time may be from the expected one.
 	Tolerance() time.Duration
+	// Transit is the longest that the bearer takes for a message, or 0 if Tolerance covers that.
+	Transit() time.Duration
 	Now() time.Duration
 	// Wait returns what has been observed since the last call. If that is
 	// nothing, it first waits for something, at most until the given time.
@@ -55,6 +57,7 @@ const (
 	Failed  Outcome = "failed"
 	Errored Outcome = "error" // the bench, not a radio, is at fault
 	Aborted Outcome = "aborted"
+	Skipped Outcome = "skipped" // it says nothing on this bearer, and was not run
 )
 
 // failure is a step that went otherwise than the scenario says.

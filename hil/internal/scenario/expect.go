@@ -99,13 +99,14 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 	return e
 }
 
-// window is the time in which something must happen.
-type window struct{ began, earliest, latest, tolerance time.Duration }
+// window is the time in which something must happen. On a slow bearer it may be
+// late by a round trip, and seem early if the window opened with an arrival.
+type window struct{ began, earliest, latest, tolerance, transit time.Duration }
 
-func (w window) end() time.Duration { return w.began + w.latest + w.tolerance }
+func (w window) end() time.Duration { return w.began + w.latest + w.tolerance + 2*w.transit }
 
 func (w window) early(at time.Duration) bool {
-	return w.earliest > 0 && at < w.began+w.earliest-w.tolerance
+	return w.earliest > 0 && at < w.began+w.earliest-w.tolerance-w.transit
 }
 
 func (w window) String() string {
@@ -121,7 +122,7 @@ func (w window) String() string {
 // window reads `after` alone as an exact time, and with `within` as the earliest.
 func (r *run) window(station int, began time.Duration, after, within span) window {
 	timers := r.bench.Timers(station)
-	w := window{began, after.on(timers), within.on(timers), r.bench.Tolerance()}
+	w := window{began, after.on(timers), within.on(timers), r.bench.Tolerance(), r.bench.Transit()}
 	switch {
 	case within != nil:
 	case after != nil:
@@ -135,6 +136,9 @@ func (r *run) window(station int, began time.Duration, after, within span) windo
 // check waits for an expectation on one station, and returns when it was met.
 func (r *run) check(e *expectation, station int, began time.Duration) (at time.Duration, err error) {
 	w := r.window(station, began, e.after, e.within)
+	if p := r.previous; e.verb == "sends" && w.earliest > 0 && p.expect != nil && p.expect.verb == "sends" && slices.Equal(p.stations, []int{station}) {
+		w.transit = 0 // from one of a radio's messages to its next, by its own timer
+	}
 	r.moment = began
 	switch e.verb {
 	case "state":
@@ -145,7 +149,9 @@ func (r *run) check(e *expectation, station int, began time.Duration) (at time.D
 		for n := 1; n <= e.times && err == nil; n++ {
 			r.moment = w.began // a failure counts from the repeat before it
 			at, err = r.checkEvent(e, station, w, n)
-			w = r.window(station, at, e.every, nil)
+			if w = r.window(station, at, e.every, nil); w.earliest > 0 {
+				w.transit = 0 // the radio's own timer
+			}
 		}
 		return at, err
 	}

@@ -118,6 +118,9 @@ func (l Ladder) Print(w io.Writer) {
 // Print writes the verdict for a person, and for a fault the ladder around it.
 func (r *Result) Print(w io.Writer) {
 	fmt.Fprintln(w, strings.TrimSpace(fmt.Sprintf("%-7s %-44s %9s  %s", r.Outcome, r.Scenario, seconds(r.Duration), r.Title)))
+	if r.Outcome == Skipped {
+		fmt.Fprintf(w, "  %s\n", r.Reason)
+	}
 	f := r.Fault
 	if f == nil {
 		return

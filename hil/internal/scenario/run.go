@@ -25,6 +25,7 @@ type Result struct {
 	Duration time.Duration `json:"duration_ns"`
 	Steps    int           `json:"steps"` // carried out, a failed one included
 	Messages int           `json:"messages"`
+	Reason   string        `json:"reason,omitempty"` // for which it was skipped
 	Fault    *Fault        `json:"fault,omitempty"`
 	Ladder   Ladder        `json:"-"`
 }
@@ -52,13 +53,28 @@ type run struct {
 	cursors  []cursors
 	states   stateBook
 	labelled map[string][]codec.Field
+	// underWay is where in the log a tester's last message is, while it may still be travelling; or -1.
+	underWay int
+	previous step
 }
 
 type cursors struct{ messages, events, speech int }
 
+// Skip gives the result of a scenario that says nothing on a bearer, and whether it is one.
+func (s *Scenario) Skip(sidelink bool) (Result, bool) {
+	result := Result{Scenario: s.Name, Title: s.Title, BasedOn: s.BasedOn, Outcome: Skipped}
+	switch {
+	case sidelink && s.ExactTiming != "":
+		result.Reason = "it needs exact timing: " + s.ExactTiming
+	case !sidelink && s.NeedsSidelink:
+		result.Reason = "it has places or block loss, which need the sidelink"
+	}
+	return result, result.Reason != ""
+}
+
 // Run carries out the steps in order, up to the first that fails.
 func (s *Scenario) Run(ctx context.Context, bench Bench) Result {
-	r := &run{Scenario: s, ctx: ctx, bench: bench, moment: bench.Now(), cursors: make([]cursors, len(s.Stations)), labelled: map[string][]codec.Field{}}
+	r := &run{Scenario: s, underWay: -1, ctx: ctx, bench: bench, moment: bench.Now(), cursors: make([]cursors, len(s.Stations)), labelled: map[string][]codec.Field{}}
 	result := Result{Scenario: s.Name, Title: s.Title, BasedOn: s.BasedOn}
 	var err error
 	for _, step := range s.steps {
@@ -70,6 +86,7 @@ func (s *Scenario) Run(ctx context.Context, bench Bench) Result {
 			}
 			break
 		}
+		r.previous = step
 	}
 	_ = r.observe(0) // only for the ladder
 	result.Outcome, result.Passed, result.Duration, result.Ladder = outcomeOf(ctx, err), err == nil, bench.Now(), r.ladder()
@@ -109,6 +126,9 @@ func (r *run) take(s step) error {
 	if err := r.observe(0); err != nil {
 		return err
 	}
+	if err := r.letArrive(s); err != nil {
+		return err
+	}
 	if s.expect != nil {
 		began, latest := r.moment, time.Duration(0)
 		for _, station := range s.stations {
@@ -132,7 +152,10 @@ func (r *run) take(s step) error {
 			return err
 		}
 	}
-	r.forget()
+	// Testers' steps in a row are one moment, although a slow bearer spreads them out.
+	if s.order == nil || r.previous.order == nil || r.bench.Transit() == 0 {
+		r.forget()
+	}
 	r.moment = r.bench.Now()
 	if s.order == nil || s.order.Message == "" {
 		r.notes = append(r.notes, Rung{At: r.moment, From: -1, Message: s.text, seq: len(r.log)})
@@ -148,8 +171,33 @@ func (r *run) take(s step) error {
 	return nil
 }
 
+// letArrive ends a tester's step, on a slow bearer, when its message has arrived.
+// Otherwise another tester's could overtake it, and windows would open too soon.
+func (r *run) letArrive(next step) error {
+	if r.underWay < 0 || r.bench.Transit() == 0 {
+		return nil
+	}
+	from, sent := r.underWay, r.log[r.underWay]
+	if next.order != nil && slices.Equal(next.stations, []int{sent.Station}) {
+		return nil // one sender's queue keeps the order
+	}
+	if r.underWay = -1; next.command != nil || next.upset != nil || next.link != nil {
+		return nil // these come before the arrival on any bearer
+	}
+	_, err := r.until(sent.At+r.bench.Tolerance()+r.bench.Transit(), func() bool {
+		reached := map[int]bool{sent.Station: true}
+		for _, o := range r.log[from:] {
+			if o.Event != nil && o.Event.Kind == event.Received && slices.Equal(o.Event.Octets, sent.Event.Octets) {
+				reached[o.Station], r.moment = true, o.At
+			}
+		}
+		return len(reached) == len(r.Stations)
+	})
+	return err
+}
+
 // awaitArrival lets the messages that were just expected reach a tester, whose
-// answer takes its fields from them. One that is lost costs the bench's tolerance.
+// answer takes its fields from them. One that is lost costs the longest it could take.
 func (r *run) awaitArrival(tester int) error {
 	for station, c := range r.cursors {
 		if c.messages == 0 || r.Stations[station].Tester {
@@ -159,7 +207,7 @@ func (r *run) awaitArrival(tester int) error {
 		if last.Station != station || last.Event == nil || last.Event.Kind != event.Sent {
 			continue
 		}
-		if _, err := r.until(last.At+r.bench.Tolerance(), func() bool {
+		if _, err := r.until(last.At+r.bench.Tolerance()+r.bench.Transit(), func() bool {
 			return slices.ContainsFunc(r.log[c.messages:], func(o Observation) bool {
 				return o.Station == tester && o.Event != nil && slices.Equal(o.Event.Octets, last.Event.Octets)
 			})
@@ -205,14 +253,16 @@ func (r *run) give(o *order, station int) error {
 	order := o.Order
 	order.With, order.To, order.On = r.resolve(o.With), r.identity(o.To), r.identity(o.On)
 	order.Speak = o.speak.on(r.bench.Timers(0))
-	if err := r.bench.Order(station, order); err != nil || o.label == "" {
+	if err := r.bench.Order(station, order); err != nil {
 		return err
 	}
 	from := len(r.log)
 	err := r.observe(0)
-	for _, seen := range r.log[from:] {
+	for i, seen := range r.log[from:] {
 		if seen.Station == station && seen.Event != nil && seen.Event.Kind == event.Sent {
-			r.labelled[o.label] = fieldsOf(seen.Event)
+			if r.underWay = from + i; o.label != "" {
+				r.labelled[o.label] = fieldsOf(seen.Event)
+			}
 		}
 	}
 	return err

@@ -36,7 +36,12 @@ type Scenario struct {
 	// KnownPeers gives every radio the others' addresses. Testers always have them.
 	KnownPeers bool
 	Link       link.Conditions
-	steps      []step
+	Places     map[int]link.Place // by station; the others stand at the origin
+	// NeedsSidelink says that it has places or block loss.
+	NeedsSidelink bool
+	// ExactTiming is why it holds only where messages arrive at once; empty if it holds anywhere.
+	ExactTiming string
+	steps       []step
 }
 
 // Station is a radio under test, or a scripted tester.
@@ -45,6 +50,8 @@ type Station struct {
 	Tester bool
 	// Settings lack what is the bench's to give: see Scenario.Provision.
 	Settings config.Settings
+	// sidelinkCodec is AMR-WB unless the file names a codec: L16 would fill the carrier.
+	sidelinkCodec media.Codec
 }
 
 // ID is the identity of a scenario's user or group.
@@ -87,7 +94,7 @@ var (
 func read(path string, root *yaml.Node) (*Scenario, error) {
 	r := &reader{File: yamlfile.File{Name: path}, Scenario: &Scenario{Name: baseName.ReplaceAllString(path, ""), Path: path}}
 	r.labels = map[string]string{}
-	top := r.Mapping(root, "version", "title", "based_on", "groups", "settings", "radios", "testers", "known_peers", "link", "steps")
+	top := r.Mapping(root, "version", "title", "based_on", "groups", "settings", "radios", "testers", "known_peers", "link", "exact_timing", "steps")
 	if n := top.Get("version"); r.Whole(n, 1, 1<<20, 1) > formatVersion {
 		r.Fail(n, "this release reads scenarios up to version %d; upgrade sidelink-gw", formatVersion)
 		return nil, r.Err()
@@ -104,10 +111,19 @@ func read(path string, root *yaml.Node) (*Scenario, error) {
 		return nil, err
 	}
 	r.conditions = link.Conditions{Delay: time.Millisecond}
-	r.readConditions(r.Mapping(top.Get("link"), conditionKeys...))
-	r.Link = r.conditions
+	start := r.Mapping(top.Get("link"), append([]string{"places"}, conditionKeys...)...)
+	r.readConditions(start)
+	r.Link, r.Places = r.conditions, r.readPlaces(start.Get("places"))
 	for _, n := range r.List(top.Get("steps")) {
 		r.readStep(n)
+	}
+	if n := top.Get("exact_timing"); n != nil {
+		r.ExactTiming = r.Text(n)
+		if _, err := config.ParseSwitch(r.ExactTiming); err == nil || r.ExactTiming == "" {
+			r.Fail(n, "give the reason, in words, why the scenario needs messages to arrive at once")
+		} else if r.NeedsSidelink {
+			r.Fail(n, "places and block_loss need the sidelink, where timing is never exact; remove one or the other")
+		}
 	}
 	if r.Err() == nil && !slices.ContainsFunc(r.steps, step.expects) {
 		r.Fail(root, "the scenario expects nothing, so it could never fail; add a step such as `- bob: {hears: alice}`")
@@ -157,12 +173,22 @@ func (r *reader) readStations(n *yaml.Node, common yamlfile.Mapping, tester bool
 			return
 		}
 		name := r.newName(e.Key)
-		r.Stations = append(r.Stations, Station{name, tester, r.readSettings(e.Key, name, common, r.Mapping(e.Value))})
+		own := r.Mapping(e.Value)
+		r.Stations = append(r.Stations, Station{name, tester, r.readSettings(e.Key, name, common, own), codecOf(common, own)})
 	}
 }
 
+// codecOf is the codec that the layers name, or else a radio's default.
+func codecOf(layers ...yamlfile.Mapping) media.Codec {
+	s := config.Default()
+	for _, layer := range layers {
+		_ = s.Apply(layer.Without("groups", "group").Node()) // readSettings reports the faults
+	}
+	return s.Audio.Codec
+}
+
 // benchKeys are settings that a scenario must leave to the bench.
-var benchKeys = []string{"user", "radio", "peers", "api", "capture", "state_dir"}
+var benchKeys = []string{"user", "radio", "pc5", "peers", "api", "capture", "state_dir"}
 
 // readSettings lays a station's own settings over the common ones. `groups`
 // names those it belongs to, and `group` holds settings for each of them.
@@ -218,10 +244,14 @@ func (s *Scenario) names() (names []string) {
 
 // Provision returns each station's complete settings, given its address and a
 // key for each of the scenario's groups.
-func (s *Scenario) Provision(addresses []netip.Addr, keys []security.GroupKey) []*config.Settings {
+func (s *Scenario) Provision(addresses []netip.Addr, keys []security.GroupKey, sidelink bool) []*config.Settings {
 	var all []*config.Settings
 	for i, st := range s.Stations {
 		own := st.Settings
+		if sidelink {
+			own.Radio.Type, own.Audio.Codec = config.RadioPC5, st.sidelinkCodec
+			own.FollowBearer()
+		}
 		own.Radio.Address, own.Groups, own.Peers = addresses[i], slices.Clone(own.Groups), map[string]netip.Addr{}
 		for j := range own.Groups {
 			k := slices.IndexFunc(s.Groups, func(name string) bool { return ID(name) == own.Groups[j].ID })

@@ -222,13 +222,13 @@ func (r *reader) readOrder(body *yaml.Node, verb string) *order {
 	return o
 }
 
-var conditionKeys = []string{"delay", "jitter", "loss", "burst", "duplicate", "reorder"}
+var conditionKeys = []string{"delay", "jitter", "loss", "burst", "duplicate", "reorder", "block_loss"}
 
 // readConditions changes those that m names, and reports whether it named any.
 func (r *reader) readConditions(m yamlfile.Mapping) (changed bool) {
 	c := &r.conditions
 	durations := map[string]*time.Duration{"delay": &c.Delay, "jitter": &c.Jitter}
-	shares := map[string]*float64{"loss": &c.Loss, "duplicate": &c.Duplicate, "reorder": &c.Reorder}
+	shares := map[string]*float64{"loss": &c.Loss, "duplicate": &c.Duplicate, "reorder": &c.Reorder, "block_loss": &c.BlockLoss}
 	for _, e := range m {
 		switch {
 		case durations[e.Name] != nil:
@@ -242,14 +242,35 @@ func (r *reader) readConditions(m yamlfile.Mapping) (changed bool) {
 		}
 		changed = true
 	}
+	r.NeedsSidelink = r.NeedsSidelink || c.BlockLoss > 0
 	return changed
+}
+
+// readPlaces takes, for each station, metres east, or east and north.
+func (r *reader) readPlaces(n *yaml.Node) (places map[int]link.Place) {
+	const farthest = 100000
+	for _, e := range r.Mapping(n) {
+		var place link.Place
+		if items := r.List(e.Value); len(items) == 0 || len(items) > len(place) {
+			r.Fail(e.Key, "write metres east, as in 500m, or east and north, as in [300m, -400m]")
+		} else {
+			for i, item := range items {
+				place[i] = r.Number(item, "m", -farthest, farthest)
+			}
+		}
+		if places == nil {
+			places, r.NeedsSidelink = map[int]link.Place{}, true
+		}
+		places[r.station(e.Key)] = place
+	}
+	return places
 }
 
 func (r *reader) readLink(body *yaml.Node) *link.Change {
 	if body.Kind == yaml.ScalarNode {
 		return &link.Change{Heal: r.OneOf(body, "link change", []string{"heal"}) != ""}
 	}
-	m := r.Mapping(body, append([]string{"cut", "deaf", "lose", "from", "to", "count"}, conditionKeys...)...)
+	m := r.Mapping(body, append([]string{"cut", "deaf", "lose", "from", "to", "count", "places"}, conditionKeys...)...)
 	for _, rule := range [][3]string{{"from", "cut", "lose"}, {"to", "deaf", "lose"}} {
 		if n := m.Get(rule[0]); n != nil && m.Get(rule[1]) == nil && m.Get(rule[2]) == nil {
 			r.Fail(n, "`%s` goes only with `%s` or `%s`", rule[0], rule[1], rule[2])
@@ -258,7 +279,7 @@ func (r *reader) readLink(body *yaml.Node) *link.Change {
 	if n := m.Get("count"); n != nil && m.Get("lose") == nil {
 		r.Fail(n, "`count` goes only with `lose`")
 	}
-	change := &link.Change{}
+	change := &link.Change{Places: r.readPlaces(m.Get("places"))}
 	if r.readConditions(m) {
 		change.Conditions = new(r.conditions)
 	}
@@ -272,8 +293,8 @@ func (r *reader) readLink(body *yaml.Node) *link.Change {
 		name := r.OneOf(n, "message", append([]string{link.Speech}, messageNames...))
 		change.Lose = &link.Rule{Message: name, Paths: r.paths(m.Get("from"), m.Get("to")), Count: r.Whole(m.Get("count"), 1, 1<<20, 0)}
 	}
-	if change.Conditions == nil && change.Cut == nil && change.Lose == nil {
-		r.Fail(body, "this changes nothing on the link; write heal, or use cut, deaf, lose or %s", strings.Join(conditionKeys, ", "))
+	if change.Conditions == nil && change.Cut == nil && change.Lose == nil && change.Places == nil {
+		r.Fail(body, "this changes nothing on the link; write heal, or use cut, deaf, lose, places or %s", strings.Join(conditionKeys, ", "))
 	}
 	return change
 }

@@ -23,6 +23,8 @@ const tolerance = 5 * time.Millisecond
 // Options vary a run.
 type Options struct {
 	Seed uint64
+	// Sidelink runs pc5 over the simulated air, in place of the plain link.
+	Sidelink bool
 	// Out is a folder for the capture, events and speech; empty for none.
 	Out string
 	// Watch sees every event; it may be nil.
@@ -37,8 +39,11 @@ type bench struct {
 
 // Run plays a scenario. Its error is about the output files or a missing codec, never the verdict.
 func Run(ctx context.Context, s *scenario.Scenario, options Options) (scenario.Result, error) {
+	if skipped, ok := s.Skip(options.Sidelink); ok {
+		return skipped, nil
+	}
 	b := &bench{world: newWorld(options.Seed, s.Link)}
-	out, err := b.record(options)
+	out, err := b.prepare(options)
 	if err != nil {
 		return scenario.Result{}, err
 	}
@@ -59,7 +64,7 @@ func (b *bench) build(s *scenario.Scenario, out *output) error {
 	for range s.Groups {
 		keys = append(keys, b.newKey())
 	}
-	for i, settings := range s.Provision(addresses, keys) {
+	for i, settings := range s.Provision(addresses, keys, out.Sidelink) {
 		if err := settings.Audio.Codec.Available(); err != nil {
 			return err
 		}
@@ -85,7 +90,14 @@ func (b *bench) build(s *scenario.Scenario, out *output) error {
 			return err
 		}
 	}
-	return nil
+	return b.changeLink(link.Change{Places: s.Places})
+}
+
+func (b *bench) Transit() time.Duration {
+	if b.sidelink == nil {
+		return 0
+	}
+	return transit
 }
 
 func (b *bench) ID(name string) string          { return scenario.ID(name) }
@@ -116,7 +128,4 @@ func (b *bench) Order(station int, o tester.Order) error {
 
 func (b *bench) Upset(station int, u scenario.Upset) error { return b.nodes[station].upset(u) }
 
-func (b *bench) ChangeLink(c link.Change) error {
-	b.link.Apply(c)
-	return nil
-}
+func (b *bench) ChangeLink(c link.Change) error { return b.changeLink(c) }

@@ -64,7 +64,9 @@ func (s *storm) all(cmd gateway.Command) {
 
 // recover heals the link and demands that everything works again.
 func (s *storm) recover() error {
-	s.link.Apply(link.Change{Heal: true, Conditions: &link.Conditions{Delay: s.link.Delay}})
+	if err := s.changeLink(link.Change{Heal: true, Conditions: &link.Conditions{Delay: s.link.Delay}}); err != nil {
+		return err
+	}
 	timers := &s.nodes[0].settings.Timers
 	if err := s.watch(2 * settled); err != nil {
 		return err

@@ -32,21 +32,29 @@ type LoadResult struct {
 	Passed    bool          `json:"passed"`
 }
 
-// member returns the settings of the i-th radio of one group, with clear L16.
-func member(i int) *config.Settings {
+// member returns the settings of the i-th radio of one group, with clear speech:
+// L16, or AMR-WB on the sidelink, which L16 would fill.
+func (w *world) member(i int) *config.Settings {
 	s, g := config.Default(), config.DefaultGroup()
 	g.ID, g.Address = scenario.ID("fire"), netip.AddrFrom4([4]byte{239, 255, 0, 1})
 	s.User, s.Radio.Address, s.Groups = scenario.ID(fmt.Sprint("radio", i+1)), address(i), []config.Group{g}
 	s.Audio.Codec, s.Security.Media = media.L16, config.MediaNone
+	if w.sidelink != nil {
+		s.Audio.Codec = media.AMRWB
+	}
 	return &s
 }
 
 // Load runs one confirmed group call in which the radios take turns of 4.5 s,
-// 5 s apart. Signalling and RTP are real; nothing is compressed, decoded or encrypted.
+// 5 s apart. Signalling and RTP are real; nothing is decoded or encrypted.
 func Load(ctx context.Context, radios int, duration time.Duration, options Options) (LoadResult, error) {
-	const period, turn, settling = 5 * time.Second, 4500 * time.Millisecond, 200 * time.Millisecond
+	const period, turn = 5 * time.Second, 4500 * time.Millisecond
+	settling := 200 * time.Millisecond // no turn begins later than this before the end
+	if options.Sidelink {
+		settling = 500 * time.Millisecond
+	}
 	w := newWorld(options.Seed, link.Conditions{Delay: 50 * time.Microsecond})
-	out, err := w.record(options)
+	out, err := w.prepare(options)
 	if err != nil {
 		return LoadResult{}, err
 	}
@@ -55,7 +63,7 @@ func Load(ctx context.Context, radios int, duration time.Duration, options Optio
 		env.Emit = out.event
 	}
 	for i := range radios {
-		settings := member(i)
+		settings := w.member(i)
 		settings.Groups[0].ConfirmMode, settings.Calls.ProbeAtStart = true, false
 		err = errors.Join(err, w.add(settings, env).powerOn())
 	}

@@ -88,7 +88,7 @@ func replayNIST(file *nistSequence, seed uint64, adjust func(*config.Settings)) 
 }
 
 func (r *nistReplay) settings(i int) *config.Settings {
-	s, u := member(i), r.file.users[i]
+	s, u := r.member(i), r.file.users[i]
 	s.User, s.Peers = scenario.ID(u.name), map[string]netip.Addr{}
 	for j, other := range r.file.users {
 		if j != i {

@@ -29,9 +29,10 @@ type logic interface {
 
 // node is a radio or a tester with its own clocks.
 type node struct {
-	world *world
-	logic logic // nil while the power is off
-	core  *gateway.Core
+	world   *world
+	logic   logic // nil while the power is off
+	core    *gateway.Core
+	station *station // nil on the plain link
 	// armed is the deadline, by the node's clock, that is on the agenda for armedAt.
 	armed, armedAt time.Duration
 	// The monotonic clock showed mono at the world's time since, and runs fast by drift.
@@ -46,6 +47,8 @@ type node struct {
 	ports    map[netip.AddrPort]int
 	// jobTime is how long each step of public-key cryptography takes here.
 	jobTime time.Duration
+	// overhear sees each datagram that arrives; it may be nil.
+	overhear func(*flight)
 }
 
 var errOff = errors.New("the radio is switched off")
@@ -71,6 +74,9 @@ func (w *world) add(settings *config.Settings, env gateway.Env) *node {
 			}
 		}
 	}
+	if w.sidelink != nil {
+		n.station = w.sidelink.add(n)
+	}
 	w.nodes = append(w.nodes, n)
 	return n
 }
@@ -86,6 +92,11 @@ func (n *node) time() gateway.Time {
 func (n *node) powerOn() error {
 	if n.logic != nil {
 		return nil
+	}
+	if n.station != nil {
+		if err := n.station.powerOn(); err != nil {
+			return err
+		}
 	}
 	n.boot, n.since, n.mono, n.armed = n.time().Wall, n.world.now, 0, ptt.Never
 	if n.scripted {
@@ -106,6 +117,9 @@ func (n *node) powerOff() {
 	for port := range n.ports {
 		n.ports[port] = 1
 		n.Ignore(port)
+	}
+	if n.station != nil {
+		n.station.powerOff()
 	}
 }
 
@@ -144,7 +158,9 @@ func (n *node) status() gateway.Status {
 }
 
 func (n *node) receive(f *flight) {
-	n.world.delivered++
+	if n.world.delivered++; n.overhear != nil {
+		n.overhear(f)
+	}
 	if f.message != nil && n.core != nil {
 		n.core.ReceiveParsed(n.time(), f.Datagram, f.message)
 	} else {
@@ -187,6 +203,11 @@ func (n *node) rearm() {
 }
 
 func (n *node) Listen(port netip.AddrPort) error {
+	if n.station != nil {
+		if err := n.station.stack.Listen(port); err != nil {
+			return err
+		}
+	}
 	if n.ports[port]++; n.ports[port] == 1 {
 		n.world.listeners[port] = append(n.world.listeners[port], n)
 	}
@@ -194,6 +215,9 @@ func (n *node) Listen(port netip.AddrPort) error {
 }
 
 func (n *node) Ignore(port netip.AddrPort) {
+	if n.station != nil {
+		n.station.stack.Ignore(port)
+	}
 	if n.ports[port]--; n.ports[port] <= 0 {
 		delete(n.ports, port)
 		n.world.listeners[port] = slices.DeleteFunc(slices.Clone(n.world.listeners[port]), func(other *node) bool { return other == n })
@@ -201,8 +225,8 @@ func (n *node) Ignore(port netip.AddrPort) {
 }
 
 func (n *node) Send(d radio.Datagram) error {
-	if n.logic != nil {
-		n.world.send(n, d)
+	if n.logic == nil {
+		return nil
 	}
-	return nil
+	return n.world.send(n, d)
 }

@@ -24,26 +24,41 @@ type output struct {
 	err     error
 }
 
-func (w *world) record(options Options) (*output, error) {
+// prepare gives a new world its bearer and its files.
+func (w *world) prepare(options Options) (*output, error) {
 	o := &output{Options: options}
+	if o.Sidelink {
+		if err := errors.Join(media.AMRWB.Available(), w.useSidelink(o.Seed)); err != nil {
+			return nil, err
+		}
+	}
 	if o.Out == "" {
 		return o, nil
 	}
 	if err := os.MkdirAll(o.Out, 0o755); err != nil {
 		return nil, err
 	}
-	events, packets := o.create("events.jsonl"), o.create("capture.pcapng")
+	o.events, w.tap = json.NewEncoder(o.create("events.jsonl")), o.capture("capture.pcapng")
+	if o.Sidelink {
+		w.sidelink.tap = o.capture("pc5.pcapng")
+	}
 	if o.err != nil {
 		return nil, o.close()
 	}
-	o.events = json.NewEncoder(events)
-	writer, err := capture.NewWriter(packets)
-	if err != nil {
-		return nil, errors.Join(err, o.close())
+	return o, nil
+}
+
+func (o *output) capture(name string) func(time.Time, radio.Datagram) {
+	file := o.create(name)
+	if file == nil {
+		return nil
+	}
+	writer, err := capture.NewWriter(file)
+	if o.note(err); err != nil {
+		return nil
 	}
 	o.closers = append(o.closers, writer.Flush)
-	w.tap = func(at time.Time, d radio.Datagram) { o.note(writer.Write(at, d)) }
-	return o, nil
+	return func(at time.Time, d radio.Datagram) { o.note(writer.Write(at, d)) }
 }
 
 func (o *output) note(err error) { o.err = cmp.Or(o.err, err) }

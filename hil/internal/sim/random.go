@@ -35,16 +35,20 @@ type storm struct {
 	watcher *watcher
 }
 
-// Random plays the run of one seed with a share of datagrams lost. It returns
-// a *Violation if an invariant broke.
+// Random plays the run of one seed with a share of datagrams lost, or on the
+// sidelink of transport blocks. It returns a *Violation if an invariant broke.
 func Random(loss float64, options Options) error {
 	dice := rand.New(rand.NewPCG(options.Seed, 3))
 	conditions := link.Conditions{
 		Delay: time.Duration(1+dice.IntN(10)) * time.Millisecond, Jitter: time.Duration(dice.IntN(15)) * time.Millisecond,
 		Loss: loss, Burst: float64(dice.IntN(4)), Duplicate: 0.02 * dice.Float64(), Reorder: 0.02 * dice.Float64(),
 	}
+	if options.Sidelink {
+		// The air brings its own delay and jitter, and neither repeats nor reorders.
+		conditions = link.Conditions{Delay: time.Millisecond, BlockLoss: loss}
+	}
 	s := &storm{world: newWorld(options.Seed, conditions), seed: options.Seed, dice: dice}
-	out, err := s.record(options)
+	out, err := s.prepare(options)
 	if err != nil {
 		return err
 	}
@@ -64,7 +68,7 @@ func (s *storm) populate(out *output) (err error) {
 	s.watcher = newWatcher(s, count)
 	peers := map[string]netip.Addr{}
 	for i := range count {
-		settings := member(i)
+		settings := s.member(i)
 		g := &settings.Groups[0]
 		if protected {
 			settings.Security.Media, g.Keys = config.MediaRequired, []security.GroupKey{key}

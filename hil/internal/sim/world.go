@@ -5,6 +5,7 @@ package sim
 import (
 	"container/heap"
 	"encoding/binary"
+	"errors"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -25,6 +26,7 @@ type world struct {
 	random    *rand.Rand
 	secrets   rand.ChaCha8
 	link      *link.Model
+	sidelink  *sidelink // nil for the plain link
 	nodes     []*node
 	listeners map[netip.AddrPort][]*node // replaced, never changed in place
 	agenda    agenda
@@ -66,7 +68,7 @@ type flight struct {
 	radio.Datagram
 	from    *node
 	message *monp.Message // if it is well-formed signalling
-	act     func()        // in place of a datagram: the end of a node's job
+	act     func()        // in place of a datagram: the end of a node's job, or of a subframe
 }
 
 // item is a node's timer, a datagram for one node, or one for all its listeners.
@@ -94,7 +96,7 @@ func (w *world) schedule(at time.Duration, n *node, f *flight) {
 	heap.Push(&w.agenda, nil)
 }
 
-func (w *world) send(from *node, d radio.Datagram) {
+func (w *world) send(from *node, d radio.Datagram) error {
 	d.Src, d.Payload = netip.AddrPortFrom(from.settings.Radio.Address, d.Dst.Port()), slices.Clone(d.Payload)
 	if w.sent++; w.tap != nil {
 		w.tap(epoch.Add(w.now), d)
@@ -103,15 +105,35 @@ func (w *world) send(from *node, d radio.Datagram) {
 	if d.Dst.Port() == monp.Port {
 		f.message, _ = monp.Parse(d.Payload)
 	}
-	if w.link.Perfect() {
+	switch {
+	case from.station != nil:
+		return from.station.send(f)
+	case w.link.Perfect():
 		w.schedule(w.now+w.link.Delay, nil, f)
-		return
+	default:
+		w.carry(f, func(to *node, delay time.Duration) { w.schedule(w.now+delay, to, f) })
 	}
+	return nil
+}
+
+// carry calls deliver for each copy that the link lets through.
+func (w *world) carry(f *flight, deliver func(to *node, delay time.Duration)) {
 	for _, to := range w.nodes {
-		if to != from && (d.Dst.Addr().IsMulticast() || d.Dst.Addr() == to.settings.Radio.Address) {
-			w.link.Carry(link.Path{From: from.index, To: to.index}, &d, func(delay time.Duration) { w.schedule(w.now+delay, to, f) })
+		if to != f.from && (f.Dst.Addr().IsMulticast() || f.Dst.Addr() == to.settings.Radio.Address) {
+			w.link.Carry(link.Path{From: f.from.index, To: to.index}, &f.Datagram, func(delay time.Duration) { deliver(to, delay) })
 		}
 	}
+}
+
+func (w *world) changeLink(c link.Change) (err error) {
+	if w.link.Apply(c); w.sidelink == nil {
+		return nil
+	}
+	w.sidelink.air.SetBlockLoss(w.link.BlockLoss)
+	for i, place := range c.Places {
+		err = errors.Join(err, w.nodes[i].station.move(place))
+	}
+	return err
 }
 
 // step takes the next item if it is due by until, or else moves the clock there.
