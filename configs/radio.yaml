@@ -7,7 +7,7 @@
 user: sip:alice@example.org
 
 radio:
-  type: multicast
+  type: multicast # for the sidelink, see the pc5-*.yaml files
   # This radio's own address; it also picks the interface. A loopback address
   # keeps everything on this machine.
   address: 127.0.0.11

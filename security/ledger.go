@@ -52,22 +52,32 @@ func openLedger(dir string, warn func(error), write func(string, []byte, os.File
 	return l
 }
 
-func (l *Ledger) load(dir string) (err error) {
+// lockLedger makes dir if need be, and keeps other processes from the files that begin with name.
+func lockLedger(dir, name string) (lock *os.File, err error) {
+	path := filepath.Join(dir, name)
 	if err = makeDurableDir(dir); err == nil {
-		l.lock, err = os.OpenFile(l.path+".lock", os.O_RDWR|os.O_CREATE, 0o600)
+		lock, err = os.OpenFile(path+".lock", os.O_RDWR|os.O_CREATE, 0o600)
 	}
 	if err != nil {
-		return fmt.Errorf("%w; choose a state directory on a writable disk with free space", err)
+		return nil, fmt.Errorf("%w; choose a state directory on a writable disk with free space", err)
 	}
-	if err := lockFile(l.lock); err != nil {
-		return fmt.Errorf("lock %s: %w; give each radio a state directory of its own", l.path, err)
+	if err := lockFile(lock); err != nil {
+		_ = lock.Close()
+		return nil, fmt.Errorf("lock %s: %w; give each radio a state directory of its own", path, err)
 	}
 	// A process killed in mid-write leaves its temporary file.
 	entries, _ := os.ReadDir(dir)
 	for _, e := range entries {
-		if strings.HasPrefix(e.Name(), "."+ledgerName+".tmp") {
+		if strings.HasPrefix(e.Name(), "."+name) && strings.Contains(e.Name(), ".tmp") {
 			_ = os.Remove(filepath.Join(dir, e.Name()))
 		}
+	}
+	return lock, nil
+}
+
+func (l *Ledger) load(dir string) (err error) {
+	if l.lock, err = lockLedger(dir, ledgerName); err != nil {
+		return err
 	}
 	text, err := textfile.Read(l.path, maxLedgerSize)
 	if errors.Is(err, fs.ErrNotExist) {

@@ -1,6 +1,7 @@
 // Package security protects off-network media and floor control with SRTP and
 // SRTCP, keyed from a group master key or a private call key as in TS 33.180
-// 7.4 and 7.5.1. Its subpackage mikey delivers such keys.
+// 7.4 and 7.5.1. Its subpackage mikey delivers such keys. [ProSeCipher] hides
+// whole packets on the sidelink.
 //
 // A radio keeps one [Ledger], one [Receiver] for each group, and makes a
 // [Sender] with a new [Stream] for each call. Senders and receivers are not

@@ -22,10 +22,12 @@ func initCommand() *cobra.Command {
 		Short: "Write ready settings and fresh keys for a trial",
 		Long:  "Write a folder for each radio in DIR (default trial), with its settings, the groups' new keys,\nits user's keys for a year and speech to send. The KMS that made the users' keys goes to DIR/kms.\nNothing is overwritten.",
 		Example: `  sidelink-gw init --radios 3
+  sidelink-gw init --radio pc5
   sidelink-gw init field --radios 6 --groups fire,medics --network 192.168.50.0/24`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	radios := cmd.Flags().Int("radios", 3, "number of radios")
+	bearer := cmd.Flags().String("radio", config.RadioMulticast, "the `BEARER`: multicast, or pc5 for the sidelink on the simulated air")
 	groups := cmd.Flags().StringSlice("groups", []string{"fire"}, "group `NAMES` or SIP URIs, with commas between")
 	network := cmd.Flags().String("network", trial.Loopback, "the radios' network, as `CIDR`; the default stays on this machine")
 	date := timeFlag(cmd, "date", "today's `DATE`, if this machine's clock is not set")
@@ -34,10 +36,15 @@ func initCommand() *cobra.Command {
 		if len(args) == 1 {
 			dir = filepath.Clean(args[0])
 		}
+		sidelink := strings.EqualFold(*bearer, config.RadioPC5)
+		if !sidelink && !strings.EqualFold(*bearer, config.RadioMulticast) {
+			return usageError{fmt.Errorf("--radio %q: write multicast or pc5, or give a number with --radios", *bearer)}
+		}
 		plan, err := trial.NewPlan(*radios, *groups, *network)
 		if err != nil {
 			return usageError{err}
 		}
+		plan.Sidelink = sidelink
 		now, err := date.orNow()
 		if err != nil {
 			return fmt.Errorf("%w; nothing was written", err)
@@ -54,9 +61,12 @@ func printTrial(out io.Writer, dir string, plan *trial.Plan) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "Wrote settings and fresh keys to %s.\n\n", dir)
 	first := plan.Radios[0]
-	if first.Address.IsLoopback() {
+	switch {
+	case plan.Sidelink:
+		fmt.Fprintf(w, "Start the simulated air:\n  sidelink-gw air --listen %s\n\nThen start each radio in a terminal of its own:\n", shellWord(trial.AirSocket(dir)))
+	case first.Address.IsLoopback():
 		fmt.Fprintln(w, "Start each radio in a terminal of its own:")
-	} else {
+	default:
 		fmt.Fprintln(w, "Copy each radio's folder to its machine over a safe path (it holds the keys),\ngive the machine the address shown, and start the radio there:")
 	}
 	for _, r := range plan.Radios {

@@ -23,7 +23,7 @@ func keysCommand() *cobra.Command {
 			"user key file on each radio, from one key management server (KMS). No command replaces a key\nor prints a secret.",
 	}
 	cmd.AddCommand(keysKMSCommand(), keysIssueCommand(), keysImportCommand(),
-		keysGroupCommand(), keysRotateCommand(), keysImportGMKCommand(), keysListCommand(), keysVerifyCommand())
+		keysGroupCommand(), keysRotateCommand(), keysImportGMKCommand(), keysPGKCommand(), keysListCommand(), keysVerifyCommand())
 	return cmd
 }
 

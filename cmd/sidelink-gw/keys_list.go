@@ -62,6 +62,9 @@ func printKeySummary(out io.Writer, s *keystore.Summary) error {
 	case keystore.Group:
 		column = "GMK-ID"
 		fmt.Fprintf(w, "%s: group keys, fingerprint %s\n", s.File, s.Fingerprint)
+	case keystore.PGK:
+		column = "PGK ID"
+		fmt.Fprintf(w, "%s: a ProSe group key, fingerprint %s\n", s.File, s.Fingerprint)
 	case keystore.User:
 		fmt.Fprintf(w, "%s: keys of %s\n", s.File, s.User)
 	case keystore.KMS:

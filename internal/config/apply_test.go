@@ -70,6 +70,7 @@ func TestManualMatchesTheTable(t *testing.T) {
 func FuzzApply(f *testing.F) {
 	f.Add(essentials)
 	f.Add(read(f, "testdata/format-1.yaml"))
+	f.Add(read(f, "testdata/format-1-pc5.yaml"))
 	f.Add("groups: [&g {id: a:b}, *g]\n---\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		s := Default()

@@ -16,7 +16,7 @@ type namedFile struct{ key, path string }
 func (s *Settings) checkFiles(settingsFile string, r *report) {
 	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.Input}, {userKeyFile, s.Security.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
 	for i, g := range s.Groups {
-		kept = append(kept, namedFile{groupKey(i, "key_file"), g.KeyFile})
+		kept = append(kept, namedFile{groupKey(i, "key_file"), g.KeyFile}, namedFile{groupKey(i, "pgk_file"), g.PGKFile})
 	}
 	if s.Security.Media == MediaNone {
 		r.warn("security.media", "voice is not encrypted; anyone in range can listen and talk")

@@ -19,6 +19,11 @@ func (s *Settings) loadKeys(settingsFile string, now time.Time, r *report) {
 				Problem: "a KMS's secret lies in this radio's folder, and whoever takes the radio can make every user's keys; move it off the radio"})
 		}
 	}
+	for i := range s.Groups {
+		if g := &s.Groups[i]; g.PGKFile != "" && s.Radio.Type == RadioPC5 {
+			g.loadPGK(groupKey(i, "pgk_file"), r)
+		}
+	}
 	if s.Security.Media == MediaNone {
 		return
 	}
@@ -51,6 +56,16 @@ func (g *Group) loadKeys(name string, now time.Time, r *report) {
 	}
 	g.Keys = keys
 	r.warnAll(name, append(keystore.Exposure(g.KeyFile, keystore.Group), keystore.GroupLifetime(keys, now)...))
+}
+
+func (g *Group) loadPGK(name string, r *report) {
+	key, err := keystore.LoadPGK(g.PGKFile)
+	if err != nil {
+		r.refuse(name, "%v", err)
+		return
+	}
+	g.PGK = &key
+	r.warnAll(name, keystore.Exposure(g.PGKFile, keystore.PGK))
 }
 
 func (s *Settings) loadUserKeys(now time.Time, r *report) {

@@ -12,6 +12,7 @@ func (g *Group) keys() []key {
 		{"address", address(&g.Address, netip.Addr.IsMulticast, "a multicast address such as 239.255.0.1 or ff15::1"), "The group's own multicast address, in the family of `radio.address`. Essential"},
 		{"key_file", path(&g.KeyFile, anyText), "The group's keys. Essential unless `security.media` is `none`"},
 		{"l2_id", layer2ID(&g.L2ID, &g.Address), "The group's layer-2 ID on the sidelink, 1 to 0xffffff. Default: the low 24 bits of its address"},
+		{"pgk_file", path(&g.PGKFile, anyText), "The key from `sidelink-gw keys pgk` that ciphers all the group's packets on the sidelink. Default: none"},
 		{"audio_port", whole(&g.AudioPort, 1024, 65535), "UDP port for speech in the calls that this radio starts"},
 		{"floor_port", whole(&g.FloorPort, 1024, 65535), "UDP port for floor control in the calls that this radio starts"},
 		{"broadcast_audio_port", whole(&g.BroadcastAudioPort, 1024, 65535), "UDP port for speech in this radio's broadcasts"},

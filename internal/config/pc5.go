@@ -2,10 +2,12 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"net/netip"
 
 	"github.com/sidelink-gw/sidelink-gw/radio/pc5"
+	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
 // Values of Device.Driver.
@@ -69,7 +71,23 @@ func (s *Settings) PC5Config() pc5.Config {
 	return pc5.Config{Carrier: p.Carrier, Address: s.Radio.Address, IDs: ids, MCS: p.MCS, MaxMCS: p.MaxMCS}
 }
 
-// PC5Cipher returns nil if no group has a PGK.
+// PC5Cipher returns nil if no group has a PGK. Otherwise the cipher holds its
+// record in StateDir until it is closed, as an io.Closer.
 func (s *Settings) PC5Cipher(warn func(error)) (pc5.Cipher, error) {
-	return nil, nil
+	keys := map[uint32]security.PGK{}
+	for _, g := range s.Groups {
+		if g.PGK != nil {
+			keys[l2ID(g.L2ID, g.Address)] = *g.PGK
+		} else if g.PGKFile != "" {
+			return nil, fmt.Errorf("the PGK of %s was not read from %s", g.ID, g.PGKFile)
+		}
+	}
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	cipher, err := security.OpenProSeCipher(s.StateDir, l2ID(s.Radio.PC5.L2ID, s.Radio.Address), keys, warn)
+	if err != nil {
+		return nil, err
+	}
+	return cipher, nil
 }

@@ -75,6 +75,8 @@ type Group struct {
 	Address            netip.Addr
 	KeyFile            string
 	Keys               []security.GroupKey // read from KeyFile by Load
+	PGKFile            string              // "" for no ciphering on the sidelink
+	PGK                *security.PGK       // read from PGKFile by Load
 	L2ID               uint32              // 0 for that of Address
 	AudioPort          uint16
 	FloorPort          uint16

@@ -32,8 +32,8 @@ func Keys() []KeyInfo {
 func (s *Settings) WriteYAML(w io.Writer) error {
 	encoder := yaml.NewEncoder(w)
 	encoder.SetIndent(2)
-	if err := encoder.Encode(s.tree(func(section *yaml.Node, fingerprint string) {
-		child(section, "key_file").LineComment = "fingerprint " + fingerprint
+	if err := encoder.Encode(s.tree(func(section *yaml.Node, kind, fingerprint string) {
+		child(section, kind+"_file").LineComment = "fingerprint " + fingerprint
 	})); err != nil {
 		return err
 	}
@@ -43,8 +43,8 @@ func (s *Settings) WriteYAML(w io.Writer) error {
 // WriteJSON writes the settings in force nested like the file, without secrets.
 func (s *Settings) WriteJSON(w io.Writer) error {
 	var tree any
-	if err := s.tree(func(section *yaml.Node, fingerprint string) {
-		child(section, "key_fingerprint").SetString(fingerprint)
+	if err := s.tree(func(section *yaml.Node, kind, fingerprint string) {
+		child(section, kind+"_fingerprint").SetString(fingerprint)
 	}).Decode(&tree); err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ func (s *Settings) WriteJSON(w io.Writer) error {
 	return encoder.Encode(tree)
 }
 
-func (s *Settings) tree(addFingerprint func(section *yaml.Node, fingerprint string)) *yaml.Node {
+func (s *Settings) tree(addFingerprint func(section *yaml.Node, kind, fingerprint string)) *yaml.Node {
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	// A multicast radio shows only those of the sidelink's keys that it was given.
 	written := s.writtenPC5Keys()
@@ -64,7 +64,7 @@ func (s *Settings) tree(addFingerprint func(section *yaml.Node, fingerprint stri
 	keys, first := slices.DeleteFunc(s.keys(), func(k key) bool { return hidden(k.name) }), len(s.radioKeys())
 	put(root, keys[:first])
 	if u := s.Security.userKeys; u != nil {
-		addFingerprint(child(root, "security"), keystore.Fingerprint(u.Home()))
+		addFingerprint(child(root, "security"), "key", keystore.Fingerprint(u.Home()))
 	}
 	list := child(root, groupsKey)
 	list.Kind = yaml.SequenceNode
@@ -72,7 +72,10 @@ func (s *Settings) tree(addFingerprint func(section *yaml.Node, fingerprint stri
 		group := &yaml.Node{Kind: yaml.MappingNode}
 		put(group, slices.DeleteFunc(g.keys(), func(k key) bool { return hidden(groupKey(i, k.name)) }))
 		if len(g.Keys) > 0 {
-			addFingerprint(group, keystore.GroupFingerprint(g.Keys))
+			addFingerprint(group, "key", keystore.GroupFingerprint(g.Keys))
+		}
+		if g.PGK != nil {
+			addFingerprint(group, "pgk", keystore.PGKFingerprint(*g.PGK))
 		}
 		list.Content = append(list.Content, group)
 	}

@@ -21,7 +21,8 @@ const (
 	// The limits of the modem protocol.
 	minSecret     = 16
 	maxSecretFile = 4096
-	maxSocketPath = 103
+	// MaxSocketPath is the longest path of a Unix socket that every system takes.
+	MaxSocketPath = 103
 )
 
 // carrierKeys names the key of each field of a pc5.CarrierError.
@@ -89,6 +90,9 @@ func (s *Settings) validateCarrier(r *report) {
 		for _, name := range fault.Fields {
 			keys = append(keys, carrierKeys[name])
 		}
+		if slices.Contains(keys, "pc5.data.offset") {
+			keys = append(keys, "pc5.control.subframes") // which gives its default
+		}
 		s.disagree(r, keys, "%s", fault.Problem)
 		return
 	}
@@ -148,8 +152,8 @@ func (s *Settings) validateModem(r *report) {
 	switch m := s.Radio.PC5.Modem; {
 	case isTCP(m.Address) && m.SecretFile == "" && len(m.Secret) == 0:
 		r.refuse(secretFileKey, "missing, and pc5.modem.address is TCP, over which anyone could key the transmitter; write one with `(umask 077; openssl rand -hex 32 > modem.secret)` and copy it to the modem's host")
-	case !isTCP(m.Address) && len(m.Address) > maxSocketPath:
-		r.refuse("pc5.modem.address", "the socket's full path has %d characters; use a folder that keeps it within %d", len(m.Address), maxSocketPath)
+	case !isTCP(m.Address) && len(m.Address) > MaxSocketPath:
+		r.refuse("pc5.modem.address", "the socket's full path has %d characters; use a folder that keeps it within %d", len(m.Address), MaxSocketPath)
 	}
 }
 

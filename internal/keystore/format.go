@@ -17,15 +17,17 @@ import (
 
 const formatVersion = 1
 
-// document is a user key file or a KMS file.
+// document is a user key file, a KMS file or a PGK file.
 type document struct {
 	Kind         Kind                `yaml:"kind"`
 	Version      int                 `yaml:"version"`
 	User         string              `yaml:"user,omitempty"`
-	Certificates []storedCertificate `yaml:"certificates"`
+	Certificates []storedCertificate `yaml:"certificates,omitempty"`
 	Sets         []storedSet         `yaml:"key_sets,omitempty"`
 	Z            octets              `yaml:"z,omitempty"`
 	KSAK         octets              `yaml:"ksak,omitempty"`
+	PGKID        uint8               `yaml:"pgk_id,omitempty"`
+	PGK          octets              `yaml:"pgk,omitempty"`
 	// Checksum is last, so a file cut anywhere lacks all or part of it.
 	Checksum octets `yaml:"checksum"`
 }
@@ -79,6 +81,9 @@ func (d *document) sum() []byte {
 		fmt.Fprintf(h, "%s\n%d\n%x\n%x\n%x\n", s.KMS, s.Period, []byte(s.RSK), []byte(s.SSK), []byte(s.PVT))
 	}
 	fmt.Fprintf(h, "%x\n%x\n", []byte(d.Z), []byte(d.KSAK))
+	if d.Kind == PGK {
+		fmt.Fprintf(h, "%d\n%x\n", d.PGKID, []byte(d.PGK))
+	}
 	return h.Sum(nil)[:8]
 }
 

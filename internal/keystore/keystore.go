@@ -35,11 +35,15 @@ const (
 	Group Kind = "group"
 	User  Kind = "user"
 	KMS   Kind = "kms"
+	PGK   Kind = "pgk"
 )
 
 func (k Kind) describe() string {
 	if k == KMS {
 		return "a KMS's secret"
+	}
+	if k == PGK {
+		return "a ProSe group key (PGK)"
 	}
 	return "a " + string(k) + "'s keys"
 }
@@ -53,6 +57,7 @@ func KindOf(path string) (Kind, error) {
 // Each kind has two marks, so that a file damaged at either end still shows one.
 var (
 	kmsMarks  = regexp.MustCompile(`(?mi)^[\s{"]*(kind\W+kms|ksak)\b`)
+	pgkMarks  = regexp.MustCompile(`(?mi)^[\s{"]*(kind\W+pgk|pgk)\b`)
 	userMarks = regexp.MustCompile(`(?mi)^[\s{"]*(kind\W+user|key_sets)\b`)
 )
 
@@ -63,6 +68,8 @@ func kindOf(text []byte) Kind {
 		return KMS
 	case userMarks.Match(text):
 		return User
+	case pgkMarks.Match(text):
+		return PGK
 	}
 	return Group
 }

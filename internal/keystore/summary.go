@@ -32,7 +32,7 @@ type KMSSummary struct {
 
 // KeySummary names one group key or key set.
 type KeySummary struct {
-	ID    string    `json:"id"` // the GMK-ID or the period number
+	ID    string    `json:"id"` // the GMK-ID, the PGK ID or the period number
 	From  time.Time `json:"from,omitzero"`
 	Until time.Time `json:"until,omitzero"`
 	State string    `json:"state"`
@@ -66,6 +66,13 @@ func Summarize(path string, now time.Time) (*Summary, error) {
 		}
 		s.user, s.User, s.Findings = u, u.User, append(s.Findings, u.Lifetime(now)...)
 		s.addKMSs(u.Home(), u.Certificates...)
+	case PGK:
+		k, err := LoadPGK(path)
+		if err != nil {
+			return nil, err
+		}
+		s.Fingerprint = PGKFingerprint(k)
+		s.addKey(strconv.Itoa(int(k.ID)), span{}, now)
 	case KMS:
 		kms, err := LoadKMS(path)
 		if err != nil {

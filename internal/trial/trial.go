@@ -29,6 +29,8 @@ var users = []string{"alice", "bob", "carol", "dave", "erin", "frank", "grace", 
 type Plan struct {
 	Radios []Radio
 	Groups []Group
+	// Sidelink puts the radios on the simulated air at AirSocket, instead of on multicast.
+	Sidelink bool
 }
 
 // Radio is one radio of a trial. Its name is also that of its folder.

@@ -34,6 +34,9 @@ const kmsFolder = "kms"
 // KMSFile is where the trial in dir keeps its KMS.
 func KMSFile(dir string) string { return filepath.Join(dir, kmsFolder, keystore.KMSFileName) }
 
+// AirSocket is where the radios of the trial in dir look for the simulated air.
+func AirSocket(dir string) string { return filepath.Join(dir, "air.sock") }
+
 // Write makes in dir a folder for a new KMS, and one for each radio with its
 // settings, speech to send, the groups' new keys and its user's keys from the
 // time now. It replaces nothing, and after an error it leaves none of its
@@ -42,6 +45,9 @@ func (p *Plan) Write(dir string, now time.Time) (err error) {
 	settings, err := template.New(config.FileName).Parse(settingsText)
 	if err != nil {
 		return err
+	}
+	if socket, err := filepath.Abs(AirSocket(dir)); err == nil && p.Sidelink && len(socket) > config.MaxSocketPath {
+		return fmt.Errorf("%s is too long for a socket, so nothing was written: name a folder that keeps it within %d characters", socket, config.MaxSocketPath)
 	}
 	if err := os.MkdirAll(dir, 0o750); err != nil {
 		return err
@@ -101,9 +107,10 @@ func (p *Plan) writeRadio(folder string, r Radio, settings *template.Template, k
 	var text bytes.Buffer
 	if err := settings.Execute(&text, struct {
 		Radio
-		Groups []Group
-		Peers  []Radio
-	}{r, p.Groups, slices.DeleteFunc(slices.Clone(p.Radios), func(peer Radio) bool { return peer == r })}); err != nil {
+		Sidelink bool
+		Groups   []Group
+		Peers    []Radio
+	}{r, p.Sidelink, p.Groups, slices.DeleteFunc(slices.Clone(p.Radios), func(peer Radio) bool { return peer == r })}); err != nil {
 		return err
 	}
 	return os.WriteFile(filepath.Join(folder, config.FileName), text.Bytes(), 0o640)
