@@ -47,13 +47,17 @@ type peer struct {
 }
 
 func newPeer(t *testing.T, w *testenv.Network, group netip.AddrPort) peer {
+	return newPeerOn(t, w, eth, group)
+}
+
+func newPeerOn(t *testing.T, w *testenv.Network, name string, group netip.AddrPort) peer {
 	p := peer{t: t}
 	network, level, options := "udp4", unix.IPPROTO_IP, []int{unix.IP_RECVTTL, unix.IP_RECVTOS}
 	if group.Addr().Is6() {
 		network, level, options = "udp6", unix.IPPROTO_IPV6, []int{unix.IPV6_RECVHOPLIMIT, unix.IPV6_RECVTCLASS}
 	}
 	w.Do(1, func() error {
-		i, err := net.InterfaceByName(eth)
+		i, err := net.InterfaceByName(name)
 		if err == nil {
 			p.conn, err = net.ListenMulticastUDP(network, i, net.UDPAddrFromAddrPort(group))
 		}
