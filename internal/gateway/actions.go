@@ -110,7 +110,7 @@ func (c *Core) press(r *request) error {
 	if key.Kind == ptt.GroupCall && !urgent {
 		if own, ok := c.broadcastOn(key.Target, true); ok && r.callType != monp.BasicGroupCall || r.callType == monp.BroadcastGroupCall {
 			own.Kind, own.Target = ptt.BroadcastCall, key.Target
-			return c.mic.press(own, func() error { return c.broadcast(r) })
+			return c.mic.press(own, r.Source, func() error { return c.broadcast(r) })
 		}
 		theirs, _ := c.broadcastOn(key.Target, false)
 		emergency := c.client.InEmergency() || call.Live() && isEmergency(call.Type)
@@ -132,7 +132,15 @@ func (c *Core) press(r *request) error {
 	case held:
 		return c.startCall(key, r)
 	}
-	return c.mic.press(key, func() error { return c.startCall(key, r) })
+	return c.mic.press(key, r.Source, func() error { return c.startCall(key, r) })
+}
+
+// release lets a stream end only its own press.
+func (c *Core) release(r *request) error {
+	if r.Source == OwnSource || r.Source == c.mic.source {
+		c.mic.release()
+	}
+	return nil
 }
 
 func (c *Core) start(r *request) error {

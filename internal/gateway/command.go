@@ -24,6 +24,8 @@ type Command struct {
 	Manual   bool   `json:"manual,omitempty"`
 	Position string `json:"position,omitempty"`
 	Priority string `json:"priority,omitempty"`
+	// Source is the microphone of a press.
+	Source Source `json:"-"`
 }
 
 // Option is a field of Command, as the API, ctl and scenarios name it.
@@ -62,7 +64,7 @@ var (
 	allOptions  = []*Option{optGroup, optUser, optType, optManual, optPosition, optPriority}
 	actions     = []Action{
 		{"press", "Press PTT, starting a call if there is none", callOptions, false, (*Core).press},
-		{"release", "Release PTT", nil, false, func(c *Core, _ *request) error { c.mic.release(); return nil }},
+		{"release", "Release PTT", nil, false, (*Core).release},
 		{"select", "Choose the group that PTT talks on", callOptions[:1], true, (*Core).selectGroup},
 		{"call", "Start or join a group call without talking", []*Option{optGroup, optType}, false, (*Core).start},
 		{"broadcast", "Start a broadcast call, in which only this radio talks", callOptions[:1], false, (*Core).broadcast},

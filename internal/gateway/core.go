@@ -42,6 +42,10 @@ type Env struct {
 	Speaker func(*media.Frame)
 	// Recording stands in for a microphone, from its start at each press.
 	Recording []int16
+	// SoundCard says that the radio's own speech comes through Core.Capture instead.
+	SoundCard bool
+	// Clocked says that Speaker needs a frame every 20 ms of a burst, made up if need be.
+	Clocked bool
 	// Rand draws call IDs and back-off times, never anything secret.
 	Rand *rand.Rand
 	// NewStream gives the SSRC and starting index of each call's media.
@@ -73,6 +77,7 @@ type Core struct {
 	position *geo.Position
 	clock    clockWatch
 	mic      transmitter
+	micFault error
 	speaker  speaker
 
 	worker  worker

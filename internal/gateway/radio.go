@@ -30,6 +30,8 @@ type Devices struct {
 	Bearer    radio.Bearer
 	Recording []int16
 	Speaker   func(*media.Frame)
+	// SoundCard and Clocked are those of Env.
+	SoundCard, Clocked bool
 	// Sent and Received see each datagram as it is on the air.
 	Sent, Received func(time.Time, radio.Datagram)
 }
@@ -74,6 +76,8 @@ func NewRadio(settings *config.Settings, devices Devices) *Radio {
 		Emit:      r.Events.Publish,
 		Speaker:   devices.Speaker,
 		Recording: devices.Recording,
+		SoundCard: devices.SoundCard,
+		Clocked:   devices.Clocked,
 		Rand:      rand.New(rand.NewChaCha8(seed)),
 		NewStream: r.newStream,
 		Work:      r.work,
@@ -162,6 +166,16 @@ func (r *Radio) ReloadKeys(fresh *config.Settings, fault error) {
 		r.core.begin(now)
 		r.core.emit(&event.Event{Kind: event.Warning, Cause: "keys not reloaded", Detail: strings.ReplaceAll(fault.Error(), "\n", "; ")})
 	})
+}
+
+// Capture is Core.Capture. It does not keep the frame.
+func (r *Radio) Capture(source Source, frame *media.Frame) {
+	r.input(func(now Time) { r.core.Capture(now, source, frame) })
+}
+
+// SetMicrophone is Core.SetMicrophone.
+func (r *Radio) SetMicrophone(fault error) {
+	r.input(func(now Time) { r.core.SetMicrophone(now, fault) })
 }
 
 // Status reports the radio's state.

@@ -145,6 +145,14 @@ func (n *node) do(cmd Command) {
 	}
 }
 
+// speak pushes frames as a card does whose clock is off by some parts in a million.
+func (n *node) speak(source Source, samples []int16, ppm time.Duration) {
+	for frame := range slices.Chunk(samples, media.FrameSamples) {
+		n.rig.run(media.FrameDuration - media.FrameDuration*ppm/1e6)
+		n.Capture(n.rig.time(), source, (*media.Frame)(frame))
+	}
+}
+
 func (n *node) press()   { n.do(Command{Action: "press"}) }
 func (n *node) release() { n.do(Command{Action: "release"}) }
 

@@ -55,7 +55,7 @@ func (p *speaker) claim(s *session) bool {
 	}
 	if s.receiver == nil {
 		audio := &p.core.settings.Audio
-		receiver, err := media.NewReceiver(s.format, media.ReceiverOptions{MinDelay: audio.MinDelay, MaxDelay: audio.MaxDelay})
+		receiver, err := media.NewReceiver(s.format, media.ReceiverOptions{MinDelay: audio.MinDelay, MaxDelay: audio.MaxDelay, Clocked: p.core.env.Clocked})
 		if err != nil {
 			p.core.warn("decoder", err)
 			return false

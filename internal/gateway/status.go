@@ -17,6 +17,8 @@ type Status struct {
 	Security string           `json:"security"`
 	Pressed  bool             `json:"pressed"`
 	Talking  bool             `json:"talking"`
+	// MicrophoneFault is why the radio's own microphone does not work.
+	MicrophoneFault string `json:"microphone_fault,omitempty"`
 	// Target is the group or user that a press would talk to, or is talking to.
 	Target   string        `json:"target"`
 	Selected string        `json:"selected"`
@@ -100,6 +102,9 @@ func (c *Core) Status(now Time) Status {
 	}
 	for _, g := range c.groups {
 		status.Groups = append(status.Groups, g.ID)
+	}
+	if c.micFault != nil {
+		status.MicrophoneFault = c.micFault.Error()
 	}
 	status.Keys, status.PrivateFault = c.keyStatus()
 	if c.mic.button {

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
@@ -26,10 +27,12 @@ type transmitter struct {
 	button bool // stays down when a press is refused
 	state  pressState
 	target ptt.CallKey
+	source Source
+	live   liveInput
 	// session is nil while the call is being set up, and in mid-merge.
 	session *session
 	askedAt time.Duration
-	// nextFrame is when the frame now being spoken is complete.
+	// nextFrame is when the frame now being spoken is complete, or a live microphone is given up.
 	nextFrame time.Duration
 	position  int // in the recording
 	backlog   backlog
@@ -47,7 +50,7 @@ var errStillPressed = errors.New("PTT is still pressed: release it first")
 
 // hurry ends a burst that was let go, sending at once what it has left.
 func (t *transmitter) hurry() {
-	if t.state == pressTail {
+	if t.state == pressTail && !t.live.on {
 		t.capture(t.nextFrame - media.FrameDuration)
 	}
 	for t.sending && t.backlog.count > 0 {
@@ -57,23 +60,30 @@ func (t *transmitter) hurry() {
 }
 
 // press starts to talk on a call; setUp starts that call if there is none.
-func (t *transmitter) press(target ptt.CallKey, setUp func() error) error {
+func (t *transmitter) press(target ptt.CallKey, source Source, setUp func() error) error {
 	c := t.core
 	switch {
-	case t.button && t.state != pressIdle && t.target == target:
+	case t.button && t.state != pressIdle && t.target == target && t.source == source:
 		return nil
 	case t.button:
 		return errStillPressed
-	case t.state != pressIdle && t.target != target:
+	case source == OwnSource && c.micFault != nil:
+		return fmt.Errorf("there is no microphone: %w", c.micFault)
+	case t.state != pressIdle && (t.target != target || t.source != source):
 		t.hurry()
 	}
 	resumed := t.state != pressIdle
 	t.button, t.state, t.target, t.position = true, pressHeld, target, 0
 	c.emit(callEvent(event.Pressed, target))
+	if t.source, t.live.on = source, source != OwnSource || c.env.SoundCard; t.live.on {
+		t.live.heardAt, t.nextFrame = c.timerNow, c.timerNow+deadAfter
+	} else if !resumed {
+		t.nextFrame = c.timerNow + media.FrameDuration
+	}
 	if resumed {
 		return nil
 	}
-	t.askedAt, t.nextFrame = c.now.Mono, c.timerNow+media.FrameDuration
+	t.askedAt = c.now.Mono
 	t.sent = event.Burst{}
 	var err error
 	if t.session = c.session(target); t.session != nil {
@@ -99,6 +109,9 @@ func (t *transmitter) release() {
 	case t.state == pressIdle:
 	case t.sending, t.backlog.count > 0 && !t.queued():
 		t.state = pressTail
+		if t.live.on {
+			t.live.tail, t.nextFrame = liveTail, t.core.timerNow+tailLimit
+		}
 	default:
 		t.giveUp()
 	}
@@ -169,6 +182,10 @@ func (t *transmitter) deadline() time.Duration {
 // advance takes one frame in and sends one out, so a backlog keeps real time.
 func (t *transmitter) advance() {
 	for t.deadline() <= t.core.timerNow {
+		if t.live.on {
+			t.starve()
+			continue
+		}
 		spokenAt := t.nextFrame - media.FrameDuration
 		t.nextFrame += media.FrameDuration
 		if t.state != pressDraining {
@@ -192,11 +209,15 @@ func (t *transmitter) capture(spokenAt time.Duration) {
 	n := copy(t.frame[:], t.core.env.Recording[t.position:])
 	clear(t.frame[n:])
 	t.position += n
-	if !t.sending && t.backlog.count == 0 && silent(&t.frame, t.peak) {
+	t.keep(&t.frame, spokenAt)
+}
+
+func (t *transmitter) keep(frame *media.Frame, spokenAt time.Duration) {
+	if !t.sending && t.backlog.count == 0 && silent(frame, t.peak) {
 		return
 	}
 	slot, overflow := t.backlog.push()
-	slot.samples, slot.at = t.frame, spokenAt
+	slot.samples, slot.at = *frame, spokenAt
 	if overflow {
 		t.sent.Lost++
 	}

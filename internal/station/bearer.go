@@ -2,12 +2,29 @@ package station
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/record"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/multicast"
 	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
 )
+
+func (s *Station) wireBearer(settings *config.Settings, devices *gateway.Devices) (err error) {
+	if devices.Bearer != nil {
+		return nil
+	}
+	var frames func(bool, radio.Datagram)
+	if path := settings.Radio.PC5.Capture; path != "" && settings.Radio.Type == config.RadioPC5 {
+		capture := record.NewCapture(path, s.warner("pc5.capture"))
+		frames = func(_ bool, d radio.Datagram) { capture.Add(time.Now(), d) }
+		s.addFile(capture)
+	}
+	devices.Bearer, err = NewBearer(settings, frames, s.warner("state"))
+	return err
+}
 
 // NewBearer makes the bearer that the settings name. On the sidelink, frames
 // sees each MAC frame, and may be nil.

@@ -1,0 +1,112 @@
+package gateway
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/media"
+)
+
+// Source names a microphone. A press sends the speech of one.
+type Source uint64
+
+// OwnSource is the radio's own: its sound card, or else its recording. Any other
+// number is that of a stream, such as a browser's.
+const OwnSource Source = 0
+
+const (
+	// liveTail is how many frames are still taken after a release: the one being
+	// spoken, and one on its way from the card.
+	liveTail = 2
+	// deadAfter without a frame ends a press.
+	deadAfter = 3 * time.Second
+	// tailLimit is the same after a release, when only the last frames are missing.
+	tailLimit = 200 * time.Millisecond
+	// stalledAfter without a frame is a gap, and no longer jitter.
+	stalledAfter = 200 * time.Millisecond
+)
+
+// livePace lets a microphone run 1 % fast. Of what piled up in a stall it passes
+// 200 ms, since sending all would delay the rest of the burst.
+var livePace = rate{media.FrameDuration * 99 / 100, 10}
+
+// liveInput is the state of a press whose frames are pushed to us.
+type liveInput struct {
+	on      bool
+	heardAt time.Duration
+	pace    time.Duration
+	tail    int
+}
+
+// Capture takes 20 ms from a microphone, whose clock paces the speech. A card
+// calls it all the time; only the frames of a press from that source are used.
+func (c *Core) Capture(now Time, source Source, frame *media.Frame) {
+	if t := &c.mic; t.state == pressIdle || !t.live.on || t.source != source {
+		return
+	}
+	c.begin(now)
+	defer c.finish()
+	if c.mic.state != pressIdle {
+		c.mic.captureLive(frame)
+	}
+}
+
+// SetMicrophone says why the radio's own microphone does not work, or with nil
+// that it does. A press that is using it ends, and new ones are refused.
+func (c *Core) SetMicrophone(now Time, fault error) {
+	c.begin(now)
+	defer c.finish()
+	c.micFault = fault
+	if t := &c.mic; fault != nil && t.state != pressIdle && t.source == OwnSource {
+		t.lose()
+	}
+}
+
+func (t *transmitter) captureLive(frame *media.Frame) {
+	c, l := t.core, &t.live
+	now := c.timerNow
+	if gap := now - l.heardAt; gap > stalledAfter && t.sending {
+		c.warn("microphone", fmt.Errorf("the microphone stalled for %v; that speech is left out", gap.Round(10*time.Millisecond)))
+		t.sendPacket(t.session.sender.Flush())
+		t.session.sender.Begin(now)
+	}
+	l.heardAt = now
+	if t.nextFrame = now + deadAfter; t.state != pressHeld {
+		t.nextFrame = now + tailLimit
+	}
+	if !livePace.take(&l.pace, now) {
+		t.sent.Lost++
+		return
+	}
+	// A pause works off what waited for the floor.
+	if t.state != pressDraining && !t.queued() && (t.backlog.count == 0 || !t.sending || !silent(frame, t.peak)) {
+		t.keep(frame, now-media.FrameDuration)
+	}
+	if t.state == pressTail {
+		if l.tail--; l.tail <= 0 {
+			t.state = pressDraining
+		}
+	}
+	t.sendOldest()
+	if t.state == pressDraining && t.backlog.count == 0 {
+		t.giveUp()
+	}
+}
+
+// starve runs when a live microphone has sent nothing in time.
+func (t *transmitter) starve() {
+	if t.state == pressHeld {
+		t.lose()
+		return
+	}
+	// A stream may end with its press: our own clock sends the rest.
+	t.live.on, t.state = false, pressDraining
+}
+
+func (t *transmitter) lose() {
+	e := callEvent(event.FloorLost, t.target)
+	e.Cause = "no microphone"
+	t.core.emit(e)
+	t.giveUp()
+}
