@@ -35,5 +35,5 @@ pc5:
     tx_gain: 0 # dB; raise it in small steps
     rx_gain: 40
     clock_source: internal # or external, gpsdo
-    time_source: internal
-    send_delay: 0us # see docs/modem.md
+    time_source: internal # or gpsdo, with that clock source
+    send_delay: 0us # measure it with `sidelink-modem calibrate`

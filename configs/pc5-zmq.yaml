@@ -24,8 +24,7 @@ pc5:
   bandwidth: 25
   device:
     driver: zmq
-    # base_srate is 1.92e6 for 6 PRBs, 7.68e6 for 25 and 15.36e6 for 50.
-    args: tx_port=tcp://127.0.0.1:2000,rx_port=tcp://127.0.0.1:2001,base_srate=7.68e6
+    args: tx_port=tcp://127.0.0.1:2000,rx_port=tcp://127.0.0.1:2001
 
 api:
   listen: 127.0.0.1:8080

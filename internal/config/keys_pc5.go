@@ -38,7 +38,7 @@ func (s *Settings) pc5Keys() []key {
 		{"pc5.device.tx_gain", decimal(&d.TxGain, 0, 100), "Transmit gain in dB, 0 to 100"},
 		{"pc5.device.rx_gain", decimal(&d.RxGain, 0, 100), "Receive gain in dB, 0 to 100"},
 		{"pc5.device.clock_source", words(&d.ClockSource, "internal", "external", "gpsdo"), "A USRP's frequency reference: `internal`, `external` or `gpsdo`"},
-		{"pc5.device.time_source", words(&d.TimeSource, "internal", "external", "gpsdo"), "A USRP's pulse per second: `internal`, `external` or `gpsdo`"},
+		{"pc5.device.time_source", words(&d.TimeSource, "internal", "gpsdo"), "What sets a USRP's time: `internal`, or `gpsdo` with that clock source. Radios take their timing from each other"},
 		{"pc5.device.send_delay", duration((*time.Duration)(&d.SendDelayNs), -time.Millisecond, time.Millisecond), "The device's delay from a sample's time stamp to the antenna and back, such as `12.5us`; -1ms to 1ms"},
 	}
 }

@@ -47,7 +47,7 @@ func TestFirstFormatOfTheSidelink(t *testing.T) {
 		MCS: 4, MaxMCS: 16, L2ID: 0x123456, PeerL2IDs: map[netip.Addr]uint32{addr("10.0.0.11"): 0x1001},
 		Position: [2]float64{250, -40.5}, Capture: beside(file, "pc5.pcapng"),
 		Modem:  Modem{"tcp:127.0.0.1:7355", beside(file, "bin/modem"), beside(file, "modem.secret"), []byte(modemSecret)},
-		Device: Device{"uhd", "type=b200,serial=31A", true, 792.5e6, 50.5, 30, "gpsdo", "external", 12500},
+		Device: Device{"uhd", "type=b200,serial=31A", true, 792.5e6, 50.5, 30, "gpsdo", "gpsdo", 12500},
 	}
 	same(t, *got, want)
 	if ids := fmt.Sprint(got.PC5Config().IDs); ids != "map[10.0.0.11:4097 10.0.0.12:1193046 239.255.0.1:11259375]" || *got.Groups[0].PGK != testPGK {
@@ -83,8 +83,8 @@ func TestSidelinkExamplesLoad(t *testing.T) {
 func TestDefaultsSuitEveryCarrier(t *testing.T) {
 	file := folder(t, onSidelink)
 	for _, prbs := range []int{6, 25, 50} {
-		for _, period := range []time.Duration{40, 80, 160, 320} {
-			period *= time.Millisecond
+		for _, ms := range []int{40, 80, 160, 320} {
+			period := time.Duration(ms) * time.Millisecond
 			s, warnings, err := Load(file, []string{fmt.Sprint("pc5.bandwidth=", prbs), fmt.Sprint("pc5.period=", period)})
 			must(t, err)
 			_, err = pc5.New(s.PC5Config())
@@ -153,6 +153,7 @@ func TestSidelinkRefusals(t *testing.T) {
 		"capture=a pc5.capture=a":                       "this is also capture",
 		"pc5.device.driver=zmq":                         "pc5.device.args: missing",
 		"pc5.device.frequency=793":                      "with its unit",
+		usrp + "pc5.device.time_source=gpsdo":           "(with pc5.device.clock_source = internal)",
 		usrp + "pc5.bandwidth=6":                        "(with pc5.device.driver = uhd)",
 		strings.Replace(usrp, "793MHz", "", 1):          "pc5.device.frequency: missing",
 		strings.Replace(usrp, "type", "subtype", 1):     "lacks type=",

@@ -176,6 +176,9 @@ func (s *Settings) validateDevice(r *report) {
 	if s.Radio.PC5.Carrier.PRBs == 6 {
 		s.disagree(r, []string{"pc5.bandwidth", "pc5.device.driver"}, "6 PRBs are for tests without a radio; use 25 or 50")
 	}
+	if d.TimeSource == "gpsdo" && d.ClockSource != "gpsdo" {
+		s.disagree(r, []string{"pc5.device.time_source", "pc5.device.clock_source"}, "srsRAN takes the time from a GPSDO only along with its clock; set both to gpsdo")
+	}
 	if !d.Transmit {
 		r.warn("pc5.device.transmit", "this radio only listens, and nobody hears its calls; band 14 is licensed, so set this to true only with a licence or on cables")
 	}

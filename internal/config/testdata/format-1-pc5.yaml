@@ -41,5 +41,5 @@ pc5:
     tx_gain: 50.5
     rx_gain: 30
     clock_source: gpsdo
-    time_source: external
+    time_source: gpsdo
     send_delay: 12.5us
