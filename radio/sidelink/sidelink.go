@@ -6,6 +6,7 @@ package sidelink
 import (
 	"context"
 	"errors"
+	"io"
 	"net/netip"
 	"sync"
 	"time"
@@ -162,11 +163,12 @@ func (b *Bearer) Queued(class radio.Class) int {
 }
 
 // Close gives what is queued, such as a Floor Release, up to two seconds to go
-// out. It then ends a modem that it started.
+// out. It then ends a modem that it started, and closes a Cipher that can be closed.
 func (b *Bearer) Close() error {
 	b.mu.Lock()
 	stop, flushed := b.stop, make(chan struct{})
-	wait := !b.closing && b.link.Up
+	first := !b.closing
+	wait := first && b.link.Up
 	if b.closing = true; wait {
 		b.flushed = flushed
 	}
@@ -183,6 +185,9 @@ func (b *Bearer) Close() error {
 		stop()
 	}
 	b.running.Wait()
+	if cipher, ok := b.config.PC5.Cipher.(io.Closer); ok && first {
+		return cipher.Close()
+	}
 	return nil
 }
 
