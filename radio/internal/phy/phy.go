@@ -34,9 +34,8 @@ type Layer interface {
 	// Search looks for sync subframes of any ID, timing and frequency up to
 	// MaxOffsetHz from offsetHz. Give it every subframe's worth of samples as
 	// received, with the number of the first in the stream; after a gap in the
-	// numbers it starts afresh. It spreads its work, and so reports a sync
-	// subframe some calls after it came, and not every one. One that repeats
-	// every lte.SyncPeriod is found within a few periods.
+	// numbers it starts afresh. It reports a sync subframe up to two calls
+	// after it ended; of two that begin within 1 ms, perhaps only the clearer.
 	Search(in []complex64, position int64, offsetHz float64) (Sync, bool)
 
 	// Close frees the codecs.
@@ -44,7 +43,8 @@ type Layer interface {
 }
 
 const (
-	// SendPower is the mean power of a sent subframe: −15 dBFS leaves room for its peaks.
+	// SendPower is the mean power of a sent subframe but for its silent last
+	// symbol: −15 dBFS leaves room for the peaks.
 	SendPower = 1.0 / 32
 	// MaxOffsetHz is how far from the expected frequency Search looks.
 	MaxOffsetHz = 6000
@@ -106,7 +106,7 @@ const (
 
 // Buffer holds the soft bits of one transport block from copy to copy.
 type Buffer struct {
-	soft   []float32
+	soft   []int16
 	copies int
 }
 

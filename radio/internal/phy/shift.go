@@ -35,3 +35,23 @@ func unit(angle float64) complex128 {
 func mul(a, b complex64) complex64 {
 	return complex(real(a)*real(b)-imag(a)*imag(b), real(a)*imag(b)+imag(a)*real(b))
 }
+
+// mulConj is a times the conjugate of b.
+func mulConj(a, b complex64) complex64 {
+	return complex(real(a)*real(b)+imag(a)*imag(b), imag(a)*real(b)-real(a)*imag(b))
+}
+
+func scale(a complex64, by float32) complex64 { return complex(real(a)*by, imag(a)*by) }
+
+func power(a complex64) float32 { return real(a)*real(a) + imag(a)*imag(a) }
+
+func angle(a complex64) float64 { return math.Atan2(float64(imag(a)), float64(real(a))) }
+
+func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
+
+func decibels(x float32) float32 { return float32(10 * math.Log10(float64(x))) }
+
+// frequency is the one nearest to guessHz that turns a phase by turn in so many seconds.
+func frequency(turn complex64, seconds, guessHz float64) float64 {
+	return guessHz + math.Remainder(angle(turn)/(2*math.Pi)-guessHz*seconds, 1)/seconds
+}
