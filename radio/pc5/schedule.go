@@ -157,6 +157,10 @@ func (s *Stack) pick(n int, fits func(int) bool) int {
 	}
 }
 
+func (f *flow) hasVideo() bool {
+	return slices.ContainsFunc(f.channels[:], func(c rlcSender) bool { return len(c.queue) > 0 && c.queue[0].class == radio.Video })
+}
+
 // demand is the octets that a flow needs in a period, and the least in its first block.
 func (f *flow) demand() (total, first int) {
 	for i := range f.channels {
@@ -179,19 +183,26 @@ func (f *flow) demand() (total, first int) {
 // draw makes a grant in subframes that our other grants leave free, or returns nil.
 //
 // It never takes k = 1: a talker would be deaf to all four copies of one block
-// in four. It takes k = 4 only when k = 2 would fill over half the pool.
+// in four. With k = 4 it is deaf to one sender in five, and a message is cut into
+// more blocks that can be lost. So it takes that only when k = 2 would need a
+// higher MCS, or when video would fill over half the pool.
 func (s *Stack) draw(f *flow, takenControl uint64, takenData uint8) *grant {
 	total, first := f.demand()
+	index := (s.last.Index + s.last.Lead) % lte.Cycle
+	control, pair := s.rota.control(s.id, index), s.rota.pattern(s.id, index)
 	var best *grant
 	for _, k := range [...]int{2, 4} {
 		g := &grant{flow: f}
-		g.TRPT = s.pick(lte.Patterns, func(i int) bool { return bits.OnesCount8(lte.Pattern(i)) == k && lte.Pattern(i)&takenData == 0 })
+		g.TRPT = s.pick(lte.Patterns, func(i int) bool {
+			pattern := lte.Pattern(i)
+			return bits.OnesCount8(pattern) == k && pattern&takenData == 0 && (takenData != 0 || pattern&pair == pair)
+		})
 		if g.occasions = s.pool.Occasions(nil, g.TRPT); len(g.occasions) == 0 {
 			continue
 		}
 		blocks := len(g.occasions) / lte.Copies
 		g.MCS, g.PRBs = s.size(blockOverhead + max(first, (total+blocks-1)/blocks))
-		if best = g; g.MCS == s.config.MCS && (2*g.PRBs <= s.widths[len(s.widths)-1] || first >= total) {
+		if best = g; g.MCS == s.config.MCS && (2*g.PRBs <= s.widths[len(s.widths)-1] || first >= total || !f.hasVideo()) {
 			break
 		}
 	}
@@ -200,7 +211,10 @@ func (s *Stack) draw(f *flow, takenControl uint64, takenData uint8) *grant {
 	}
 	best.Destination = uint8(f.destination)
 	best.FirstPRB = s.pick(s.pool.PRBs, func(prb int) bool { return s.pool.Check(SCI{FirstPRB: prb, PRBs: best.PRBs}) == nil })
-	if best.Resource = s.pick(s.pool.Resources(), func(n int) bool { return s.controlMask(n)&takenControl == 0 }); best.Resource < 0 {
+	best.Resource = s.pick(s.pool.Resources(), func(n int) bool {
+		return s.controlMask(n)&takenControl == 0 && (takenControl != 0 || s.controlMask(n) == control)
+	})
+	if best.Resource < 0 {
 		return nil
 	}
 	return best

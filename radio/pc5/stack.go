@@ -42,6 +42,7 @@ type Stack struct {
 	grants []*grant
 	spare  [][]byte
 	last   Tick
+	rota   rota
 	// Scratch for the block being built.
 	pdu        macPDU
 	rlc, block []byte
@@ -82,6 +83,7 @@ func New(config Config) (*Stack, error) {
 	}
 	s := &Stack{config: config, pool: pool, widths: usableWidths(pool), listens: rules.Listens{}, groups: map[uint32]int{}}
 	s.id = s.idOf(config.Address)
+	s.startRota()
 	return s, nil
 }
 
