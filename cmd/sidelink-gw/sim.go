@@ -22,12 +22,14 @@ func simCommand() *cobra.Command {
 
 The arguments are scenario files, folders of them, or names of built-in ones,
 in which * matches anything. With none, all the built-in scenarios run. The
-exit status is 0 only if all pass.`,
+exit status is 0 only if all pass, but for those that are skipped on the bearer.`,
 		Example: `  sidelink-gw sim --list
   sidelink-gw sim --ladder ts36579-7.1.9-alert-originated
   sidelink-gw sim --out results my-scenarios/
   sidelink-gw sim --radios 100 --duration 60s
-  sidelink-gw sim --random 1000`,
+  sidelink-gw sim --random 1000
+  sidelink-gw sim --radio pc5
+  sidelink-gw sim --radio pc5 --presses 3000 --loss 10%`,
 	}
 	var options hil.SimOptions
 	flags := cmd.Flags()
@@ -41,26 +43,34 @@ exit status is 0 only if all pass.`,
 	radios := flags.Int("radios", 0, "instead of scenarios, a load run of `N` radios in one group call")
 	duration := flags.Duration("duration", time.Minute, "the length of a load run")
 	random := flags.Int("random", 0, "instead of scenarios, `N` random runs that check invariants")
-	loss := flags.String("loss", "10%", "the share of datagrams lost in random runs")
+	presses := flags.Int("presses", 0, "instead of scenarios, measure delays and `N` simultaneous presses, among 10 radios or --radios")
+	loss := flags.String("loss", "10%", "with --random or --presses, the share of datagrams lost; on pc5, of transport blocks")
 	cmd.MarkFlagsMutuallyExclusive("list", "show", "radios", "random")
+	cmd.MarkFlagsMutuallyExclusive("list", "show", "presses", "random")
+	cmd.MarkFlagsMutuallyExclusive("presses", "duration")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		ctx, out := cmd.Context(), cmd.OutOrStdout()
-		percent, lossErr := strconv.ParseFloat(strings.TrimSuffix(*loss, "%"), 64)
+		share, lossErr := parseLoss(*loss)
 		switch {
-		case len(args) > 0 && (flags.Changed("radios") || flags.Changed("random") || *show != ""):
-			return usageError{errors.New("--radios, --random and --show take no scenarios")}
-		case flags.Changed("duration") && !flags.Changed("radios"), flags.Changed("loss") && !flags.Changed("random"):
-			return usageError{errors.New("--duration goes with --radios, and --loss with --random")}
-		case lossErr != nil || percent != 0 && !strings.HasSuffix(*loss, "%"):
-			return usageError{fmt.Errorf("--loss %q: write a percentage such as 10%%", *loss)}
+		case len(args) > 0 && (flags.Changed("radios") || flags.Changed("random") || flags.Changed("presses") || *show != ""):
+			return usageError{errors.New("--radios, --random, --presses and --show take no scenarios")}
+		case flags.Changed("duration") && !flags.Changed("radios"), flags.Changed("loss") && !flags.Changed("random") && !flags.Changed("presses"):
+			return usageError{errors.New("--duration goes with --radios, and --loss with --random or --presses")}
+		case lossErr != nil:
+			return usageError{lossErr}
 		case *list:
 			err = hil.ListScenarios(args, options, out)
 		case *show != "":
 			err = hil.ShowScenario(*show, out)
+		case flags.Changed("presses"):
+			if !flags.Changed("radios") {
+				*radios = 10
+			}
+			err = hil.SimulatePresses(ctx, *radios, *presses, share, options, out)
 		case flags.Changed("radios"):
 			err = hil.SimulateLoad(ctx, *radios, *duration, options, out)
 		case flags.Changed("random"):
-			err = hil.SimulateRandom(ctx, *random, percent/100, options, out)
+			err = hil.SimulateRandom(ctx, *random, share, options, out)
 		default:
 			err = hil.Simulate(ctx, args, options, out)
 		}
@@ -70,4 +80,12 @@ exit status is 0 only if all pass.`,
 		return err
 	}
 	return cmd
+}
+
+func parseLoss(text string) (share float64, err error) {
+	percent, err := strconv.ParseFloat(strings.TrimSuffix(text, "%"), 64)
+	if err != nil || percent != 0 && !strings.HasSuffix(text, "%") {
+		return 0, fmt.Errorf("--loss %q: write a percentage such as 10%%", text)
+	}
+	return percent / 100, nil
 }

@@ -14,7 +14,7 @@ steps:
   - ue: {state: E1}
 
   - ue: alert
-  - ue: {sends: GROUP EMERGENCY ALERT}
+  - ue: {sends: GROUP EMERGENCY ALERT, as: first}
   - ss: {send: GROUP EMERGENCY ALERT ACK, with: {originator: other}}
   - ue: {reports_no: alert_acknowledged}
   - ss: {send: GROUP EMERGENCY ALERT, with: {originator: ue}}
@@ -23,5 +23,5 @@ steps:
   - ss: {send: GROUP EMERGENCY ALERT CANCEL, with: {originator: ue}}
   - ue: {silent: 1s}
   - ue: alert
-  - ue: {sends: GROUP EMERGENCY ALERT, after: TFE2-3s}
+  - ue: {sends: GROUP EMERGENCY ALERT, after: TFE2, since: first}
   - ue: {state: E2}

@@ -1,4 +1,5 @@
 title: Five members together announce their call no more often than one would
+exact_timing: one announcement holds back the others only if it arrives before their timers expire
 radios: [alice, bob, carol, dave, erin, monitor]
 steps:
   - alice: call

@@ -1,5 +1,6 @@
 title: A call found by probing at start is joined, confirmed or offered like any other
-settings: {calls: {probe_at_start: true}}
+# Slow probes leave time for an answer to arrive between them on any bearer.
+settings: {calls: {probe_at_start: true}, timers: {tfg1: 1s, tfg3: 300ms}}
 radios:
   alice: {}
   bob: {group: {user_ack: true}}

@@ -1,7 +1,7 @@
 title: A merge moves speech to the ports and codec of the call that won
 radios:
   alice: {group: {audio_port: 50000, floor_port: 50002}, audio: {payload_type: 100, codec: amr-wb}}
-  bob: {}
+  bob: {audio: {codec: l16}}
 steps:
   - link: {cut: alice}
   - alice: call

@@ -1,4 +1,5 @@
 title: A member answers a probe within 1/12 s and once, however often it is repeated
+exact_timing: a probe and the announcement behind it must both arrive within the random wait for the answer, which can be 0
 radios: [ue]
 testers: [ss]
 steps:

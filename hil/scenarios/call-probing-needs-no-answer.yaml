@@ -1,5 +1,6 @@
 title: A user who is starting a call joins the one announced without being asked, and confirms nothing
-settings: {group: {user_ack: true}}
+# Slow probes leave time for an answer to arrive between them on any bearer.
+settings: {group: {user_ack: true}, timers: {tfg1: 1s, tfg3: 300ms}}
 radios: [ue]
 testers: [ss]
 steps:

@@ -1,4 +1,6 @@
 title: A rival request, a Floor Taken or a grant to another restarts the count of requests
+# Slow requests leave time for a message to arrive between them on any bearer.
+settings: {timers: {t201: 250ms, xt201: 5s}}
 radios:
   ue: {floor: {priority: 5}}
 testers: [ss, other]
@@ -14,7 +16,7 @@ steps:
   - ue: {sends: Floor Request, after: T201, times: 2, every: T201}
   - ss: {send: Floor Granted, to: other}
   - ue: {reports: floor_taken, with: {user: other}}
-  - ue: {sends: Floor Request, after: T201, times: 2, every: T201}
+  - ue: {sends: Floor Request, after: T201, times: 2, every: T201, as: last}
   # A lower priority changes nothing.
   - ss: {send: Floor Request, with: {priority: 4}}
-  - ue: {sends: Floor Taken, after: T201}
+  - ue: {sends: Floor Taken, after: T201, since: last}

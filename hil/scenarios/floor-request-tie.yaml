@@ -1,5 +1,6 @@
 title: Of two requests with equal priority, the higher SSRC wins
-settings: {security: {media: none}}
+# Slow requests leave time for a message to arrive between them on any bearer.
+settings: {security: {media: none}, timers: {t201: 250ms}}
 radios: [ue]
 testers: [ss]
 steps:
@@ -8,6 +9,6 @@ steps:
   - ue: press
   - ue: {sends: Floor Request, times: 3, every: T201}
   - ss: {send: Floor Request, with: {ssrc: 4294967295}}
-  - ue: {sends: Floor Request, after: T201, times: 2, every: T201}
+  - ue: {sends: Floor Request, after: T201, times: 2, every: T201, as: last}
   - ss: {send: Floor Request, with: {ssrc: 0}}
-  - ue: {sends: Floor Taken, after: T201}
+  - ue: {sends: Floor Taken, after: T201, since: last}

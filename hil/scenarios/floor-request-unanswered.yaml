@@ -14,6 +14,7 @@ steps:
 
   # Answers for somebody else, or from somebody other than the talker, do not count.
   - ue: press
+  - ue: {sends: Floor Request, after: 0ms, as: asked}
   - ss: {send: Floor Deny, to: other}
   - ss: {send: Floor Queue Position Info, to: other}
   - other: {send: Floor Granted}
@@ -21,7 +22,7 @@ steps:
   - other: {send: Floor Queue Position Info}
   - other: {send: Floor Release}
   - other: {speak: 200ms}
-  - ue: {sends: Floor Release, after: XT201}
+  - ue: {sends: Floor Release, after: XT201, since: asked}
   - ue: {state: has no permission, within: 0ms}
   - ue: {reports_no: floor_taken, for: 100ms}
   - ue: {sends_no: Floor Request}

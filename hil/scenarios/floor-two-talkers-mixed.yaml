@@ -10,8 +10,8 @@ steps:
   - alice, bob: {state: has permission}
   - wait: 200ms
   - link: heal
-  - alice: {sends: Floor Taken, within: 40ms, times: 3, every: T201}
-  - alice: {sends: Floor Release, after: T201}
+  - alice: {sends: Floor Taken, within: 40ms, times: 3, every: T201, prompted: true}
+  - alice: {sends: Floor Release, after: T201, prompted: true}
   - alice: {reports: floor_lost, with: {cause: second talker}}
   - alice: {state: has no permission}
   - alice: {hears: bob}

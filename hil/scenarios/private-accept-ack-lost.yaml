@@ -4,7 +4,7 @@ radios: [alice, bob]
 steps:
   - link: {lose: PRIVATE CALL ACCEPT ACK, count: 1}
   - alice: {do: private, user: bob}
-  - alice: {sends: PRIVATE CALL ACCEPT ACK, times: 2, every: TFP4}
+  - alice: {sends: PRIVATE CALL ACCEPT ACK, times: 2, every: TFP4, prompted: true}
   - alice, bob: {state: [P4, Q1]}
   - alice: hangup
   - alice, bob: {state: P1}

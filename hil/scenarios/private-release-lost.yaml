@@ -7,7 +7,7 @@ steps:
   - alice, bob: {state: P4}
   - link: {lose: PRIVATE CALL RELEASE ACK, count: 1}
   - alice: hangup
-  - bob: {sends: PRIVATE CALL RELEASE ACK, times: 2, every: TFP3}
+  - bob: {sends: PRIVATE CALL RELEASE ACK, times: 2, every: TFP3, prompted: true}
   - alice, bob: {state: P1, within: 0.5*TFP3}
 
   - alice: {do: private, user: bob}

@@ -5,12 +5,12 @@ radios:
 testers: [ss]
 steps:
   - ue: alert
-  - ue: {sends: GROUP EMERGENCY ALERT, with: {group: fire, originator: ue, organization: Fire Brigade, location: "geo:48.2085,16.3731"}}
+  - ue: {sends: GROUP EMERGENCY ALERT, with: {group: fire, originator: ue, organization: Fire Brigade, location: "geo:48.2085,16.3731"}, as: first}
   - ue: {state: E2}
   - ss: {send: GROUP EMERGENCY ALERT ACK}
   - ue: {reports: alert_acknowledged, with: {user: ss}}
   # An acknowledgement does not stop the repeats.
-  - ue: {sends: GROUP EMERGENCY ALERT, after: TFE2, times: 2, every: TFE2}
+  - ue: {sends: GROUP EMERGENCY ALERT, after: TFE2, since: first, times: 2, every: TFE2}
   - ue: cancel-alert
   - ue: {sends: GROUP EMERGENCY ALERT CANCEL, with: {originator: ue, sender: ue}}
   - ue: {state: E1}

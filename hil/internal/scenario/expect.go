@@ -23,8 +23,8 @@ const anybody = "anybody"
 
 // expectationKeys are the keys that may go with each kind of expectation.
 var expectationKeys = map[string][]string{
-	"sends":      {"with", "after", "within", "times", "every", "as"},
-	"reports":    {"with", "after", "within"},
+	"sends":      {"with", "after", "within", "since", "times", "every", "prompted", "as"},
+	"reports":    {"with", "after", "within", "since"},
 	"state":      {"on", "after", "within"},
 	"hears":      {"for", "within"},
 	"sends_no":   {"with", "for"},
@@ -40,7 +40,8 @@ type expectation struct {
 	// names are messages, events, states or a talker; for silent, the exceptions.
 	names                         []string
 	with                          []codec.Field
-	on, label                     string
+	prompted                      bool
+	on, label, since              string
 	times                         int
 	after, within, every, lasting span
 }
@@ -93,10 +94,21 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 	if e.every != nil && e.times == 1 {
 		r.Fail(body, "`every` needs `times`")
 	}
+	if n := m.Get("since"); n != nil {
+		if e.since = strings.TrimPrefix(r.Text(n), "$"); !r.hasLabel(e.since) {
+			r.Fail(n, "no earlier step has `as: %.40s`", e.since)
+		}
+	}
+	e.prompted = r.Switch(m.Get("prompted"), false)
 	if n := m.Get("as"); n != nil {
 		e.label = r.readLabel(n, e.names[0])
 	}
 	return e
+}
+
+func (r *reader) hasLabel(label string) bool {
+	_, ok := r.labels[label]
+	return ok
 }
 
 // window is the time in which something must happen. On a slow bearer it may be
@@ -133,11 +145,24 @@ func (r *run) window(station int, began time.Duration, after, within span) windo
 	return w
 }
 
+// byOwnTimer narrows a window from one of a radio's messages to another that its timer sends: no bearer lies between.
+func (e *expectation) byOwnTimer(w window) window {
+	if e.verb == "sends" && w.earliest > 0 && !e.prompted {
+		w.transit = 0
+	}
+	return w
+}
+
 // check waits for an expectation on one station, and returns when it was met.
 func (r *run) check(e *expectation, station int, began time.Duration) (at time.Duration, err error) {
+	p := r.previous
+	own := p.expect != nil && p.expect.verb == "sends" && slices.Equal(p.stations, []int{station})
+	if e.since != "" {
+		began, own = r.sentAs[e.since].At, r.sentAs[e.since].Station == station
+	}
 	w := r.window(station, began, e.after, e.within)
-	if p := r.previous; e.verb == "sends" && w.earliest > 0 && p.expect != nil && p.expect.verb == "sends" && slices.Equal(p.stations, []int{station}) {
-		w.transit = 0 // from one of a radio's messages to its next, by its own timer
+	if own {
+		w = e.byOwnTimer(w)
 	}
 	r.moment = began
 	switch e.verb {
@@ -149,9 +174,7 @@ func (r *run) check(e *expectation, station int, began time.Duration) (at time.D
 		for n := 1; n <= e.times && err == nil; n++ {
 			r.moment = w.began // a failure counts from the repeat before it
 			at, err = r.checkEvent(e, station, w, n)
-			if w = r.window(station, at, e.every, nil); w.earliest > 0 {
-				w.transit = 0 // the radio's own timer
-			}
+			w = e.byOwnTimer(r.window(station, at, e.every, nil))
 		}
 		return at, err
 	}
@@ -252,7 +275,7 @@ func (r *run) checkEvent(e *expectation, station int, w window, n int) (time.Dur
 	}
 	*cursor = i + 1
 	if e.label != "" {
-		r.labelled[e.label] = fieldsOf(r.log[i].Event)
+		r.labelled[e.label], r.sentAs[e.label] = fieldsOf(r.log[i].Event), r.log[i]
 	}
 	return r.log[i].At, nil
 }

@@ -53,6 +53,7 @@ type run struct {
 	cursors  []cursors
 	states   stateBook
 	labelled map[string][]codec.Field
+	sentAs   map[string]Observation // by label
 	// underWay is where in the log a tester's last message is, while it may still be travelling; or -1.
 	underWay int
 	previous step
@@ -74,7 +75,7 @@ func (s *Scenario) Skip(sidelink bool) (Result, bool) {
 
 // Run carries out the steps in order, up to the first that fails.
 func (s *Scenario) Run(ctx context.Context, bench Bench) Result {
-	r := &run{Scenario: s, underWay: -1, ctx: ctx, bench: bench, moment: bench.Now(), cursors: make([]cursors, len(s.Stations)), labelled: map[string][]codec.Field{}}
+	r := &run{Scenario: s, underWay: -1, sentAs: map[string]Observation{}, ctx: ctx, bench: bench, moment: bench.Now(), cursors: make([]cursors, len(s.Stations)), labelled: map[string][]codec.Field{}}
 	result := Result{Scenario: s.Name, Title: s.Title, BasedOn: s.BasedOn}
 	var err error
 	for _, step := range s.steps {
@@ -203,16 +204,19 @@ func (r *run) awaitArrival(tester int) error {
 		if c.messages == 0 || r.Stations[station].Tester {
 			continue
 		}
-		last := r.log[c.messages-1]
-		if last.Station != station || last.Event == nil || last.Event.Kind != event.Sent {
-			continue
-		}
-		if _, err := r.until(last.At+r.bench.Tolerance()+r.bench.Transit(), func() bool {
-			return slices.ContainsFunc(r.log[c.messages:], func(o Observation) bool {
-				return o.Station == tester && o.Event != nil && slices.Equal(o.Event.Octets, last.Event.Octets)
-			})
-		}); err != nil {
-			return err
+		// On a slow bearer the last may have overtaken those before it.
+		for i := c.messages - 1; i == c.messages-1 || i >= 0 && r.bench.Now()-r.log[i].At < r.bench.Transit(); i-- {
+			sent := r.log[i]
+			if sent.Station != station || sent.Event == nil || sent.Event.Kind != event.Sent {
+				continue
+			}
+			if _, err := r.until(sent.At+r.bench.Tolerance()+r.bench.Transit(), func() bool {
+				return slices.ContainsFunc(r.log[i+1:], func(o Observation) bool {
+					return o.Station == tester && o.Event != nil && slices.Equal(o.Event.Octets, sent.Event.Octets)
+				})
+			}); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -261,7 +265,7 @@ func (r *run) give(o *order, station int) error {
 	for i, seen := range r.log[from:] {
 		if seen.Station == station && seen.Event != nil && seen.Event.Kind == event.Sent {
 			if r.underWay = from + i; o.label != "" {
-				r.labelled[o.label] = fieldsOf(seen.Event)
+				r.labelled[o.label], r.sentAs[o.label] = fieldsOf(seen.Event), seen
 			}
 		}
 	}
