@@ -36,6 +36,7 @@ func (s *Settings) checkFiles(settingsFile string, r *report) {
 			kept = append(kept, out)
 		}
 	}
+	s.checkJournal(r)
 	if info, err := os.Stat(s.StateDir); err == nil && !info.IsDir() {
 		r.refuse("state_dir", "%s is a file; name a folder", s.StateDir)
 	}

@@ -55,6 +55,8 @@ type Settings struct {
 	Timers       ptt.Timers
 	API          API
 	Capture      string // pcapng file; "" for none
+	Journal      Journal
+	GPSD         GPSD
 	StateDir     string
 
 	origins  origins
@@ -158,6 +160,8 @@ func Default() Settings {
 		Calls:    Calls{ProbeAtStart: true, MaxGroupCalls: MaxGroups, MaxPrivateCalls: 4, PrivatePort: 49200},
 		Timers:   ptt.DefaultTimers(),
 		API:      API{Listen: DefaultListen},
+		Journal:  Journal{MaxSize: 500 * megabyte},
+		GPSD:     GPSD{MaxAge: 10 * time.Second},
 		StateDir: "state",
 		followed: followed{carrier: defaultPC5().Carrier},
 	}
