@@ -21,10 +21,26 @@ type Monitor struct {
 type Subchannels struct{ First, Count, Size int }
 
 // SCI1 is sidelink control information of format 1 (TS 36.212 5.4.3.1.2).
-type SCI1 struct{ Priority, Reservation, RIV, Gap, MCS, Retransmission, Format, CRC int }
+type SCI1 struct {
+	Priority       int `json:"priority"`
+	Reservation    int `json:"reservation"`
+	RIV            int `json:"riv"`
+	Gap            int `json:"gap"`
+	MCS            int `json:"mcs"`
+	Retransmission int `json:"retx"`
+	Format         int `json:"tx_format"`
+	CRC            int `json:"crc"`
+}
 
 // SCI0 is that of format 0, as sent.
-type SCI0 struct{ Hopping, RIV, TRPT, MCS, TimingAdvance, Destination int }
+type SCI0 struct {
+	Hopping       int `json:"hopping"`
+	RIV           int `json:"riv"`
+	TRPT          int `json:"trpt"`
+	MCS           int `json:"mcs"`
+	TimingAdvance int `json:"ta"`
+	Destination   int `json:"group_dst"`
+}
 
 // Sighting is an SCI of one format or the other.
 type Sighting struct {
@@ -71,17 +87,19 @@ func NewMonitor(r *Radio, s Subchannels) *Monitor {
 }
 
 // Watch has the monitor look for blocks of an allocation whose SCI is not in the recording.
-// It reports whether the carrier can have that allocation.
-func (m *Monitor) Watch(a Allocation) bool {
-	ok := m.usable(a) && a.ID >= 0 && (a.ID < 1<<8 || m.V2X && a.ID < 1<<16)
-	if ok {
+func (m *Monitor) Watch(a Allocation) {
+	if m.Carries(a) {
 		m.grants = append(m.grants, &watched{Allocation: a})
 	}
-	return ok
 }
 
-func (m *Monitor) usable(a Allocation) bool {
-	return m.fits(a.FirstPRB, a.PRBs) && a.MCS >= 0 && (a.MCS <= lte.MaxMCS || m.V2X && a.MCS <= maxMCSV2X)
+// Carries reports whether a block can be decoded from an allocation.
+func (f Format) Carries(a Allocation) bool {
+	topMCS, ids := lte.MaxMCS, 1<<8
+	if f.V2X {
+		topMCS, ids = maxMCSV2X, 1<<16
+	}
+	return f.fits(a.FirstPRB, a.PRBs) && a.MCS >= 0 && a.MCS <= topMCS && a.ID >= 0 && a.ID < ids
 }
 
 // FindBeacon is Search for either mode.
@@ -123,7 +141,7 @@ func (m *Monitor) Read(in []complex64, offsetHz float64) (seen []Sighting, copie
 
 // follow watches an allocation for so many more subframes.
 func (m *Monitor) follow(a Allocation, subframes int) {
-	if !m.usable(a) {
+	if !m.Carries(a) {
 		return
 	}
 	if i := slices.IndexFunc(m.grants, func(w *watched) bool { return w.Allocation == a }); i >= 0 {

@@ -184,6 +184,6 @@ func primeBelow(n int) int {
 }
 
 // fits reports whether PRBs lie on the carrier and can be precoded.
-func (r *Radio) fits(first, prbs int) bool {
-	return first >= 0 && prbs >= 1 && prbs <= r.PRBs && first <= r.PRBs-prbs && r.widths[prbs] != nil
+func (f Format) fits(first, prbs int) bool {
+	return first >= 0 && prbs >= 1 && prbs <= f.PRBs && first <= f.PRBs-prbs && smooth(prbs)
 }

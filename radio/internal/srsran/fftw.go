@@ -22,8 +22,8 @@ type plan struct {
 	in, out *C.fftwf_complex
 }
 
-// tuningSeconds bounds FFTW's trials of one DFT, so that a first start is quick too.
-const tuningSeconds = 0.15
+// tuningSeconds bounds the trials of one DFT on a slow machine. Tuning halves the time of the longest.
+const tuningSeconds = 1.5
 
 func (c *codec) Plan(size int, inverse, busy bool) phy.DFT {
 	sign, effort := C.int(C.FFTW_FORWARD), C.uint(C.FFTW_ESTIMATE)
