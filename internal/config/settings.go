@@ -50,6 +50,9 @@ type Settings struct {
 	Groups       []Group
 	Security     Security
 	Audio        Audio
+	Card         Card
+	Board        Board
+	Legacy       Legacy
 	Floor        Floor
 	Calls        Calls
 	Timers       ptt.Timers
@@ -104,8 +107,8 @@ type Security struct {
 
 // Audio says where speech comes from and goes to, and how it is coded.
 type Audio struct {
-	Input           string // WAV file; "" for none
-	Output          string // WAV file; "" for none
+	Input           string // sound card or WAV file; "" for none
+	Output          string // sound card or WAV file; "" for none
 	Codec           media.Codec
 	Mode            int // AMR-WB mode, 0 to 8
 	OctetAlign      bool
@@ -146,6 +149,7 @@ func Default() Settings {
 	return Settings{
 		Radio:    Radio{Type: RadioMulticast, PC5: defaultPC5()},
 		Security: Security{Media: MediaRequired, MaxSkew: 10 * time.Minute},
+		Card:     defaultCard(),
 		Audio: Audio{
 			Codec:           media.AMRWB,
 			Mode:            2,
@@ -156,6 +160,8 @@ func Default() Settings {
 			MinDelay:        defaultJitterMin,
 			MaxDelay:        defaultJitterMax,
 		},
+		Board:    defaultBoard(),
+		Legacy:   defaultLegacy(),
 		Floor:    Floor{QueueSize: 8, Yield: true},
 		Calls:    Calls{ProbeAtStart: true, MaxGroupCalls: MaxGroups, MaxPrivateCalls: 4, PrivatePort: 49200},
 		Timers:   ptt.DefaultTimers(),

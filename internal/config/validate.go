@@ -47,6 +47,7 @@ func (s *Settings) validate(r *report) {
 		r.refuse("audio.frames_per_packet", "a packet holds at most %d frames of l16; lower it, or use amr-wb", maxL16Frames)
 	}
 	s.validatePC5(r)
+	s.validateBoard(r)
 }
 
 func (s *Settings) validateGroup(i int, r *report) {
