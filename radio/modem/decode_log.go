@@ -64,9 +64,8 @@ func (l *decodeLog) beacon(h heardLine, b phy.Beacon) {
 func (l *decodeLog) sci(h heardLine, s phy.Sighting) {
 	h.Type = "sci"
 	l.totals.SCIs++
-	var text string
 	if c := s.SCI0; c != nil {
-		text = h.text("SCI 0  PRB %d: RIV %d, T-RPT %d, MCS %d, ID %d, timing advance %d, hopping %d",
+		text := h.text("SCI 0  PRB %d: RIV %d, T-RPT %d, MCS %d, ID %d, timing advance %d, hopping %d",
 			s.PRB, c.RIV, c.TRPT, c.MCS, c.Destination, c.TimingAdvance, c.Hopping)
 		l.write(text, struct {
 			heardLine
@@ -76,7 +75,7 @@ func (l *decodeLog) sci(h heardLine, s phy.Sighting) {
 		return
 	}
 	c := s.SCI1
-	text = h.text("SCI 1  PRB %d: RIV %d, MCS %d, priority %d, reservation %d, gap %d, retransmission %d, format %d, CRC %d",
+	text := h.text("SCI 1  PRB %d: RIV %d, MCS %d, priority %d, reservation %d, gap %d, retransmission %d, format %d, CRC %d",
 		s.PRB, c.RIV, c.MCS, c.Priority, c.Reservation, c.Gap, c.Retransmission, c.Format, c.CRC)
 	l.write(text, struct {
 		heardLine
