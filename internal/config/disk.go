@@ -14,23 +14,23 @@ type namedFile struct{ key, path string }
 // checkFiles makes sure that the input can be played and that nothing the
 // radio writes would replace something it needs.
 func (s *Settings) checkFiles(settingsFile string, r *report) {
-	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.Input}, {userKeyFile, s.Security.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
+	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.InputFile()}, {userKeyFile, s.Security.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
 	for i, g := range s.Groups {
 		kept = append(kept, namedFile{groupKey(i, "key_file"), g.KeyFile}, namedFile{groupKey(i, "pgk_file"), g.PGKFile})
 	}
 	if s.Security.Media == MediaNone {
 		r.warn("security.media", "voice is not encrypted; anyone in range can listen and talk")
 	}
-	if in := s.Audio.Input; in != "" {
+	if in := s.Audio.InputFile(); in != "" {
 		if err := regularFile(in); err != nil {
-			r.refuse("audio.input", "cannot read %s: %v; this version takes a WAV file", in, err)
+			r.refuse("audio.input", "cannot read %s: %v; name a WAV file, or a sound card as alsa:NAME", in, err)
 		} else if samples, err := wav.ReadFile(in); err != nil {
 			r.refuse("audio.input", "%v", err)
 		} else if len(samples) == 0 {
 			r.refuse("audio.input", "%s holds no samples; record it again", in)
 		}
 	}
-	for _, out := range []namedFile{{"audio.output", s.Audio.Output}, {"capture", s.Capture}, {"pc5.capture", s.Radio.PC5.Capture}} {
+	for _, out := range []namedFile{{"audio.output", s.Audio.OutputFile()}, {"capture", s.Capture}, {"pc5.capture", s.Radio.PC5.Capture}} {
 		if out.path != "" {
 			checkOutput(out, kept, r)
 			kept = append(kept, out)

@@ -1,8 +1,6 @@
 package config
 
 import (
-	"errors"
-	"regexp"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/media"
@@ -20,8 +18,8 @@ var (
 func (s *Settings) audioKeys() []key {
 	a := &s.Audio
 	return []key{
-		{"audio.input", path(&a.Input, wavName), "WAV file, played from its start at each press"},
-		{"audio.output", path(&a.Output, wavName), "WAV file that receives what the radio hears"},
+		{"audio.input", fileOrCard(&a.Input), "Sound card (`alsa:NAME`, `plughw:1,0`, `default`), or a WAV file, played from its start at each press"},
+		{"audio.output", fileOrCard(&a.Output), "Sound card, or a WAV file, that receives what the radio hears"},
 		{"audio.codec", choice(&a.Codec, codecs...), "Codec of the calls that this radio starts: `amr-wb`, or `l16` for bit-exact lab work"},
 		{"audio.bitrate", choice(&a.Mode, bitrates...).unquoted(), "AMR-WB rate in kbit/s: 6.6, 8.85, 12.65, 14.25, 15.85, 18.25, 19.85, 23.05 or 23.85"},
 		{"audio.octet_align", onOff(&a.OctetAlign), "AMR-WB packing (RFC 4867): octet-aligned, or else bandwidth-efficient"},
@@ -32,13 +30,4 @@ func (s *Settings) audioKeys() []key {
 		{"audio.jitter_min", duration(&a.MinDelay, time.Millisecond, 2*time.Second), "Least delay of the jitter buffer, 1ms to 2s"},
 		{"audio.jitter_max", duration(&a.MaxDelay, time.Millisecond, 2*time.Second), "Greatest delay of the jitter buffer, 1ms to 2s"},
 	}
-}
-
-var soundCard = regexp.MustCompile(`(?i)^(alsa|default|sysdefault|hw|plughw|plug|dmix|dsnoop|pulse|pipewire)(:|$)`)
-
-func wavName(s string) (string, error) {
-	if soundCard.MatchString(s) {
-		return "", errors.New("this version takes a WAV file, not a sound card")
-	}
-	return anyText(s)
 }

@@ -197,7 +197,7 @@ func TestRefusals(t *testing.T) {
 		{essentials + "audio: {silence_level: nan}", `from -120 to 0`},
 		{essentials + "audio: {jitter_min: 1s}", `audio.jitter_min = "1s": jitter_min (1s) is above`},
 		{essentials + "audio: {codec: l16, frames_per_packet: 3}", `at most 2 frames`},
-		{essentials + "audio: {input: 'plughw:1,0'}", `this version takes a WAV file, not a sound card`},
+		{essentials + "audio: {input: 'alsa:'}", `name the card, as in alsa:Headset`},
 		{essentials + "audio: {input: lost.wav}", `no such file`},
 		{essentials + "audio: {input: fire.key}", `WAV`},
 		{essentials + "audio: {input: speech.wav, output: ./speech.wav}", `this is also audio.input`},

@@ -16,12 +16,13 @@ type Source uint64
 const OwnSource Source = 0
 
 const (
-	// liveTail is how many frames are still taken after a release: the one being
-	// spoken, and one on its way from the card.
-	liveTail = 2
+	// streamTail is how many frames of a stream are still taken after a release:
+	// the one being spoken, and one on its way.
+	streamTail = 2
 	// deadAfter without a frame ends a press.
 	deadAfter = 3 * time.Second
-	// tailLimit is the same after a release, when only the last frames are missing.
+	// tailLimit is the same after a release, when only the last frames are
+	// missing. A card is given its own latency on top.
 	tailLimit = 200 * time.Millisecond
 	// stalledAfter without a frame is a gap, and no longer jitter.
 	stalledAfter = 200 * time.Millisecond
@@ -37,18 +38,32 @@ type liveInput struct {
 	heardAt time.Duration
 	pace    time.Duration
 	tail    int
+	// A card's frames count by when they were spoken, not by when they come.
+	pressedAt, releasedAt time.Duration
+	// cardLag is the greatest age of the card's recent frames, pressed or not.
+	cardLag time.Duration
 }
 
 // Capture takes 20 ms from a microphone, whose clock paces the speech. A card
 // calls it all the time; only the frames of a press from that source are used.
-func (c *Core) Capture(now Time, source Source, frame *media.Frame) {
+func (c *Core) Capture(now Time, source Source, frame *media.Frame) { c.capture(now, source, frame, 0) }
+
+// CaptureCard is Capture for a frame of the radio's own card, whose last sample
+// was spoken age ago. A press sends what was spoken between it and its release.
+func (c *Core) CaptureCard(now Time, frame *media.Frame, age time.Duration) {
+	l := &c.mic.live
+	l.cardLag = max(age, l.cardLag-time.Millisecond)
+	c.capture(now, OwnSource, frame, age)
+}
+
+func (c *Core) capture(now Time, source Source, frame *media.Frame, age time.Duration) {
 	if t := &c.mic; t.state == pressIdle || !t.live.on || t.source != source {
 		return
 	}
 	c.begin(now)
 	defer c.finish()
 	if c.mic.state != pressIdle {
-		c.mic.captureLive(frame)
+		c.mic.captureLive(frame, age)
 	}
 }
 
@@ -63,30 +78,51 @@ func (c *Core) SetMicrophone(now Time, fault error) {
 	}
 }
 
-func (t *transmitter) captureLive(frame *media.Frame) {
+func (t *transmitter) fromCard() bool { return t.live.on && t.source == OwnSource }
+
+func (t *transmitter) tailDeadline() time.Duration {
+	if t.fromCard() {
+		return t.core.timerNow + tailLimit + t.live.cardLag
+	}
+	return t.core.timerNow + tailLimit
+}
+
+// endsTail reports whether a frame that began at spokenAt is the last of a press.
+// From a card that is the first to begin after the release, since an age can read low.
+func (t *transmitter) endsTail(spokenAt time.Duration) bool {
+	if t.fromCard() {
+		return spokenAt > t.live.releasedAt
+	}
+	t.live.tail--
+	return t.live.tail <= 0
+}
+
+func (t *transmitter) captureLive(frame *media.Frame, age time.Duration) {
 	c, l := t.core, &t.live
 	now := c.timerNow
-	if gap := now - l.heardAt; gap > stalledAfter && t.sending {
+	spokenTo := now - age
+	if gap := spokenTo - l.heardAt; gap > stalledAfter && t.sending {
 		c.warn("microphone", fmt.Errorf("the microphone stalled for %v; that speech is left out", gap.Round(10*time.Millisecond)))
 		t.sendPacket(t.session.sender.Flush())
 		t.session.sender.Begin(now)
 	}
-	l.heardAt = now
+	l.heardAt = max(l.heardAt, spokenTo)
 	if t.nextFrame = now + deadAfter; t.state != pressHeld {
-		t.nextFrame = now + tailLimit
+		t.nextFrame = t.tailDeadline()
 	}
-	if !livePace.take(&l.pace, now) {
+	if spokenTo < l.pressedAt {
+		return
+	}
+	if !livePace.take(&l.pace, spokenTo) {
 		t.sent.Lost++
 		return
 	}
 	// A pause works off what waited for the floor.
 	if t.state != pressDraining && !t.queued() && (t.backlog.count == 0 || !t.sending || !silent(frame, t.peak)) {
-		t.keep(frame, now-media.FrameDuration)
+		t.keep(frame, spokenTo-media.FrameDuration)
 	}
-	if t.state == pressTail {
-		if l.tail--; l.tail <= 0 {
-			t.state = pressDraining
-		}
+	if t.state == pressTail && t.endsTail(spokenTo-media.FrameDuration) {
+		t.state = pressDraining
 	}
 	t.sendOldest()
 	if t.state == pressDraining && t.backlog.count == 0 {

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/audio"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/wakeup"
@@ -32,8 +33,12 @@ type Devices struct {
 	Speaker   func(*media.Frame)
 	// SoundCard and Clocked are those of Env.
 	SoundCard, Clocked bool
+	// Audio reads the sound card's meters.
+	Audio func() *audio.Status
 	// Sent and Received see each datagram as it is on the air.
 	Sent, Received func(time.Time, radio.Datagram)
+	// Inputs reads the board's input lines for Status.
+	Inputs func() []InputStatus
 }
 
 // Radio runs a Core in real time. It is safe for concurrent use.
@@ -173,6 +178,11 @@ func (r *Radio) Capture(source Source, frame *media.Frame) {
 	r.input(func(now Time) { r.core.Capture(now, source, frame) })
 }
 
+// CaptureCard is Core.CaptureCard. It does not keep the frame.
+func (r *Radio) CaptureCard(frame *media.Frame, age time.Duration) {
+	r.input(func(now Time) { r.core.CaptureCard(now, frame, age) })
+}
+
 // SetMicrophone is Core.SetMicrophone.
 func (r *Radio) SetMicrophone(fault error) {
 	r.input(func(now Time) { r.core.SetMicrophone(now, fault) })
@@ -184,6 +194,12 @@ func (r *Radio) Status() (status Status, err error) {
 	r.input(func(now Time) { status, err = r.core.Status(now), nil })
 	if bearer, ok := r.devices.Bearer.(*sidelink.Bearer); ok && err == nil {
 		status.setSidelink(bearer.Status())
+	}
+	if r.devices.Audio != nil && err == nil {
+		status.Audio = r.devices.Audio()
+	}
+	if r.devices.Inputs != nil && err == nil {
+		status.Inputs = r.devices.Inputs()
 	}
 	return status, err
 }

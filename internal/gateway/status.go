@@ -3,6 +3,7 @@ package gateway
 import (
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/audio"
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
@@ -18,7 +19,10 @@ type Status struct {
 	Pressed  bool             `json:"pressed"`
 	Talking  bool             `json:"talking"`
 	// MicrophoneFault is why the radio's own microphone does not work.
-	MicrophoneFault string `json:"microphone_fault,omitempty"`
+	MicrophoneFault string        `json:"microphone_fault,omitempty"`
+	Audio           *audio.Status `json:"audio,omitempty"` // nil without a sound card
+	// Inputs are the board's input lines.
+	Inputs []InputStatus `json:"inputs,omitempty"`
 	// Target is the group or user that a press would talk to, or is talking to.
 	Target   string        `json:"target"`
 	Selected string        `json:"selected"`
@@ -33,6 +37,17 @@ type Status struct {
 	Priority     uint8                `json:"priority"`
 	Position     *geo.Position        `json:"position,omitempty"`
 	Drops        map[DropCause]uint64 `json:"drops"`
+}
+
+// InputStatus is the live level of one GPIO input.
+type InputStatus struct {
+	Name   string `json:"name"` // its section of the settings: board.ptt
+	Line   string `json:"line"`
+	High   bool   `json:"high"`
+	Active bool   `json:"active"`
+	// Ignored is set while it has been active ever since the start.
+	Ignored bool   `json:"ignored,omitempty"`
+	Fault   string `json:"fault,omitempty"`
 }
 
 // LinkStatus says whether the bearer can carry anything, and if not, why.

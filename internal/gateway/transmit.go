@@ -83,7 +83,7 @@ func (t *transmitter) press(target ptt.CallKey, source Source, setUp func() erro
 	if resumed {
 		return nil
 	}
-	t.askedAt = c.now.Mono
+	t.askedAt, t.live.pressedAt = c.now.Mono, c.timerNow
 	t.sent = event.Burst{}
 	var err error
 	if t.session = c.session(target); t.session != nil {
@@ -107,10 +107,10 @@ func (t *transmitter) release() {
 	t.core.emit(callEvent(event.Released, t.target))
 	switch {
 	case t.state == pressIdle:
-	case t.sending, t.backlog.count > 0 && !t.queued():
+	case t.sending, (t.backlog.count > 0 || t.fromCard()) && !t.queued():
 		t.state = pressTail
 		if t.live.on {
-			t.live.tail, t.nextFrame = liveTail, t.core.timerNow+tailLimit
+			t.live.tail, t.live.releasedAt, t.nextFrame = streamTail, t.core.timerNow, t.tailDeadline()
 		}
 	default:
 		t.giveUp()

@@ -10,12 +10,12 @@ import (
 )
 
 func (s *Station) wireFiles(settings *config.Settings, devices *gateway.Devices) (err error) {
-	if devices.Recording == nil && settings.Audio.Input != "" {
+	if devices.Recording == nil && settings.Audio.InputFile() != "" {
 		if devices.Recording, err = wav.ReadFile(settings.Audio.Input); err != nil {
 			return fmt.Errorf("audio.input: %w", err)
 		}
 	}
-	if devices.Speaker == nil && settings.Audio.Output != "" {
+	if devices.Speaker == nil && settings.Audio.OutputFile() != "" {
 		speech := record.NewSpeech(settings.Audio.Output, s.warner("audio.output"))
 		devices.Speaker = speech.Play
 		s.addFile(speech)

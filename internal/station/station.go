@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/audio"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 )
@@ -13,6 +14,7 @@ import (
 // Station is a radio with its devices.
 type Station struct {
 	*gateway.Radio
+	audio *audio.Device // nil without a sound card
 	parts []part
 }
 
@@ -30,6 +32,7 @@ type part struct {
 // wirings each add the parts that the settings ask for, unless devices already has their like.
 var wirings = []func(*Station, *config.Settings, *gateway.Devices) error{
 	(*Station).wireBearer,
+	(*Station).wireAudio,
 	(*Station).wireFiles,
 }
 

@@ -28,6 +28,10 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 				p.ID, addressText(p.Address), p.Power, p.SNR, p.Blocks, p.Missed, p.Silence.Round(100*time.Millisecond))
 		}
 	}
+	if a := s.Audio; a != nil {
+		printPort(w, "microphone", a.Input)
+		printPort(w, "speaker", a.Output)
+	}
 	for _, id := range s.Groups {
 		mark := " "
 		if id == s.Selected {
@@ -42,6 +46,9 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 	}
 	for _, a := range s.Alerts {
 		fmt.Fprintf(w, "  EMERGENCY ALERT on %s: %s %s\n", event.Name(a.Group), event.Printable(a.User), a.Location)
+	}
+	for _, in := range s.Inputs {
+		fmt.Fprintf(w, "  %s on %s: %s\n", in.Name, in.Line, inputSummary(in))
 	}
 	for _, k := range s.Keys {
 		switch {
@@ -60,6 +67,22 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 	for _, cause := range slices.Sorted(maps.Keys(s.Drops)) {
 		fmt.Fprintf(w, "  dropped, %s: %d\n", cause, s.Drops[cause])
 	}
+}
+
+func inputSummary(in gateway.InputStatus) string {
+	level := "low"
+	if in.High {
+		level = "high"
+	}
+	switch {
+	case in.Fault != "":
+		return in.Fault
+	case in.Ignored:
+		return level + ", ACTIVE since the start and ignored; check its polarity and bias"
+	case in.Active:
+		return level + ", ACTIVE"
+	}
+	return level + ", idle"
 }
 
 func addressText(a netip.Addr) string {
