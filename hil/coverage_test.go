@@ -15,7 +15,7 @@ func TestScenariosTakeEveryTransition(t *testing.T) {
 	}
 	taken := map[ptt.Transition]bool{}
 	for _, s := range scenarios {
-		result, err := sim.Run(t.Context(), s, sim.Options{Seed: 1, Watch: func(e *event.Event) {
+		result, err := sim.Run(t.Context(), s, sim.Options{Seed: 1, Sidelink: s.NeedsSidelink, Watch: func(e *event.Event) {
 			// A tester runs no state machine, so these are all the radios' own.
 			if e.Kind == event.Transition {
 				taken[ptt.Transition{Machine: e.Machine, From: e.From, Trigger: e.Trigger, To: e.To}] = true

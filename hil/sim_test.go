@@ -42,6 +42,10 @@ func TestASeedRepeatsARun(t *testing.T) {
 		"scenarios": func(o SimOptions, w *bytes.Buffer) error {
 			return Simulate(t.Context(), []string{"ts36579-7.2.*"}, o, w)
 		},
+		"sidelink": func(o SimOptions, w *bytes.Buffer) error {
+			o.Radio = "pc5"
+			return Simulate(t.Context(), []string{"floor-queue-order", "air-*"}, o, w)
+		},
 		"random": func(o SimOptions, w *bytes.Buffer) error { return SimulateRandom(t.Context(), 1, 0.1, o, w) },
 		"load":   func(o SimOptions, w *bytes.Buffer) error { return SimulateLoad(t.Context(), 5, 10*time.Second, o, w) },
 	} {

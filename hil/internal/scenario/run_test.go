@@ -63,6 +63,7 @@ func TestExpectationsCanFail(t *testing.T) {
 		"one of two":        {alert, "bob: {sends: GROUP EMERGENCY ALERT ACK}", "bob, alice: {sends: GROUP EMERGENCY ALERT ACK}", "there was none"},
 		"early":             {alerted, "alice: {sends: GROUP EMERGENCY ALERT, after: TFE2+5ms}", "alice: {sends: GROUP EMERGENCY ALERT, after: TFE2+6ms}", "it came after 5s"},
 		"late":              {alerted, "alice: {sends: GROUP EMERGENCY ALERT, within: TFE2-5ms}", "alice: {sends: GROUP EMERGENCY ALERT, within: TFE2-6ms}", "there was none"},
+		"since":             {[]string{"alice: alert", "alice: {sends: GROUP EMERGENCY ALERT, as: x}", "wait: 1s"}, "alice: {sends: GROUP EMERGENCY ALERT, after: TFE2, since: x}", "alice: {sends: GROUP EMERGENCY ALERT, after: TFE2-1s, since: x}", "there was none"},
 		"counted once":      {alerted, "alice: {sends_no: GROUP EMERGENCY ALERT}", "alice: {sends: GROUP EMERGENCY ALERT}", "there was none"},
 		"before a wait":     {talking, "alice: {sends_no: GROUP CALL PROBE}", "alice: {sends: GROUP CALL PROBE}", "there was none"},
 		"too few":           {press, "alice: {sends: GROUP CALL PROBE, times: 4}", "alice: {sends: GROUP CALL PROBE, times: 5}", "there was none"},
@@ -102,6 +103,27 @@ func TestExpectationsCanFail(t *testing.T) {
 				t.Errorf("the false one, which should say %q:\n%s", c.got, printed(r))
 			}
 		})
+	}
+}
+
+// The allowance for a slow bearer does not blur a radio's own timers.
+func TestExpectationsCanFailOnTheSidelink(t *testing.T) {
+	for step, passes := range map[string]bool{
+		"alice: {sends: GROUP CALL PROBE, after: TFG3, times: 2, every: TFG3}":     true,
+		"alice: {sends: GROUP CALL PROBE, after: TFG3+6ms}":                        false,
+		"alice: {sends: GROUP CALL PROBE, after: TFG3+6ms, prompted: true}":        true,
+		"alice: {sends: GROUP CALL PROBE, after: TFG3, times: 2, every: TFG3-6ms}": false,
+		"bob: {reports: call_joined, within: TFG1}":                                true,
+		"bob: {reports: call_joined, within: TFG1-170ms}":                          false,
+		"bob: {reports: call_joined, after: TFG1+180ms}":                           false,
+	} {
+		s, err := scenario.Parse("lab.yaml", withSteps("alice: press", "alice: {sends: GROUP CALL PROBE}", step))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r, err := sim.Run(t.Context(), s, sim.Options{Seed: 1, Sidelink: true}); err != nil || r.Passed != passes {
+			t.Errorf("%s: %v\n%s", step, err, printed(r))
+		}
 	}
 }
 

@@ -184,7 +184,7 @@ func (t Trial) Contest(pressers int) (overlap time.Duration, talked bool, err er
 				delete(undecided, i)
 			case event.TalkEnded:
 				delete(talking, i)
-			case event.Pressed, event.CallMerged, event.Sent:
+			case event.Pressed, event.Sent:
 				if e.Kind != event.Sent || e.Message == "Floor Request" {
 					undecided[i] = true
 				}
