@@ -17,6 +17,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/console"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/service"
 	"github.com/sidelink-gw/sidelink-gw/internal/station"
 	"github.com/sidelink-gw/sidelink-gw/internal/terminal"
 )
@@ -75,6 +76,7 @@ func run(ctx context.Context, settings *config.Settings, reload func() (*config.
 		api.Serve(radio.Radio)
 		fmt.Fprintf(stderr, "API at %s\n", api.Address())
 	}
+	go service.Notify(ctx, radio.Status)
 	go reloadKeys(ctx, hangups, radio, reload)
 	return attend(ctx, radio, events, stderr)
 }
