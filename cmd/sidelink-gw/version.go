@@ -6,12 +6,17 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/station"
 )
 
 // version is set by a release build: -ldflags "-X main.version=v1.2.3".
 var version string
 
-func init() { register(versionCommand) }
+func init() {
+	register(versionCommand)
+	station.Version = buildVersion()
+}
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{

@@ -12,6 +12,9 @@ const (
 	queueLength    = 512
 )
 
+// SlowReader is the Cause of a Dropped event that counts missed events, not datagrams.
+const SlowReader = "slow_reader"
+
 // ErrBusy refuses a subscriber beyond MaxSubscribers.
 var ErrBusy = errors.New("too many event readers: close one and try again")
 
@@ -63,7 +66,7 @@ func (b *Bus) Publish(e *Event) {
 func (s *Subscription) offer(e *Event) {
 	if s.missed > 0 && len(s.queue) < queueLength/2 {
 		s.queue <- &Event{Kind: Dropped, Mono: e.Mono, Wall: e.Wall, Radio: e.Radio,
-			Cause: "slow_reader", Count: s.missed, Detail: "this reader fell behind and missed events"}
+			Cause: SlowReader, Count: s.missed, Detail: "this reader fell behind and missed events"}
 		s.missed = 0
 	}
 	if s.missed > 0 || len(s.queue) == queueLength {

@@ -29,6 +29,13 @@ const (
 	Released       Kind = "released"
 )
 
+// The radio's own position. Location is the one now in force, if any.
+const (
+	FixAcquired Kind = "fix_acquired"
+	FixLost     Kind = "fix_lost" // Cause, Detail
+	Located     Kind = "located"  // Cause is its source; a detail, since gpsd gives one every second
+)
+
 // Calls.
 const (
 	CallIncoming    Kind = "call_incoming" // User calls and the radio waits for an answer
@@ -143,6 +150,7 @@ func (o *Octets) UnmarshalText(text []byte) (err error) {
 func Kinds() []Kind {
 	return []Kind{
 		Started, Stopped, LinkUp, LinkDown, Warning, Dropped, ClockUntrusted, ClockTrusted, KeysReloaded, KeyChanged, Selected, Pressed, Released,
+		FixAcquired, FixLost, Located,
 		CallIncoming, CallStarted, CallJoined, CallAccepted, CallMerged, CallMissed, CallTypeChanged, CallEnded, CallExpired,
 		CallRinging, CallRejected, CallRefused, CallUnanswered, NotPermitted, PeerLocated,
 		AlertRaised, AlertMoved, AlertCancelled, AlertLapsed, AlertAcknowledged, CancelAcknowledged,

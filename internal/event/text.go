@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -10,7 +11,9 @@ import (
 )
 
 // IsDetail reports whether the kind is protocol detail, which most readers skip.
-func (k Kind) IsDetail() bool { return k == Sent || k == Received || k == Transition }
+func (k Kind) IsDetail() bool {
+	return k == Sent || k == Received || k == Transition || k == Located
+}
 
 // Name shortens an identity for people: sip:alice@example.org becomes alice.
 func Name(id string) string {
@@ -71,6 +74,15 @@ func (e *Event) describe() string {
 		return user + " acknowledged our alert"
 	case CancelAcknowledged:
 		return user + " acknowledged its cancellation"
+	case FixAcquired:
+		return "GPS fix" + place
+	case FixLost:
+		if place != "" {
+			place = ", so using the fixed position"
+		}
+		return "no GPS fix" + place + ": " + Printable(e.Detail)
+	case Located:
+		return "position " + cmp.Or(e.Location.String(), "unknown")
 	case NotPermitted:
 		return e.CallType + " calls are not permitted: making an ordinary one"
 	case Dropped:

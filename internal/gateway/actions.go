@@ -234,6 +234,7 @@ func (c *Core) setPriority(r *request) error {
 }
 
 func (c *Core) setPosition(r *request) error {
-	c.position = r.position
+	c.locator.fixed = r.position
+	c.locate()
 	return nil
 }

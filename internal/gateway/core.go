@@ -74,7 +74,8 @@ type Core struct {
 	nextPair uint8 // of the ports for private calls
 	peers    peers
 	priority uint8
-	position *geo.Position
+	position *geo.Position // as locator chose it
+	locator  locator
 	clock    clockWatch
 	mic      transmitter
 	micFault error
@@ -107,7 +108,7 @@ func NewCore(settings *config.Settings, env Env) *Core {
 		keyring:    settings.Security.Keyring,
 		reviewedAt: -1,
 		priority:   settings.Floor.Priority,
-		position:   settings.Position,
+		locator:    locator{fixed: settings.Position},
 		link:       radio.LinkState{Up: true},
 		drops:      map[DropCause]*dropCount{},
 		warnings:   map[string]time.Duration{},
@@ -146,6 +147,7 @@ func (c *Core) Start(now Time) error {
 		}
 	}
 	c.emit(&event.Event{Kind: event.Started})
+	c.locate()
 	c.probeAll()
 	return nil
 }

@@ -37,6 +37,9 @@ type Status struct {
 	Priority     uint8                `json:"priority"`
 	Position     *geo.Position        `json:"position,omitempty"`
 	Drops        map[DropCause]uint64 `json:"drops"`
+	// PositionSource is geo.FromGPSD or geo.FromSetting. GPS is nil without gpsd.
+	PositionSource string   `json:"position_source,omitempty"`
+	GPS            *geo.Fix `json:"gps,omitempty"`
 }
 
 // InputStatus is the live level of one GPIO input.
@@ -121,6 +124,7 @@ func (c *Core) Status(now Time) Status {
 	if c.micFault != nil {
 		status.MicrophoneFault = c.micFault.Error()
 	}
+	status.PositionSource, status.GPS = c.locator.source, c.locator.fix
 	status.Keys, status.PrivateFault = c.keyStatus()
 	if c.mic.button {
 		status.Target = c.mic.target.Target

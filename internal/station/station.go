@@ -34,6 +34,8 @@ var wirings = []func(*Station, *config.Settings, *gateway.Devices) error{
 	(*Station).wireBearer,
 	(*Station).wireAudio,
 	(*Station).wireFiles,
+	(*Station).wireGPSD,
+	(*Station).wireJournal, // last: it listens in on the devices of the others
 }
 
 // New prepares a radio. Devices that are given take the place of those in the settings.

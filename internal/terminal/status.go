@@ -61,6 +61,12 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 	if s.PrivateFault != "" {
 		fmt.Fprintf(w, "  no private calls: %s\n", s.PrivateFault)
 	}
+	if s.Position != nil {
+		fmt.Fprintf(w, "  position %s (%s)\n", s.Position, event.Printable(s.PositionSource))
+	}
+	if s.GPS != nil && s.GPS.Detail != "" {
+		fmt.Fprintf(w, "  no GPS fix: %s\n", event.Printable(s.GPS.Detail))
+	}
 	if !s.Clock.Trusted {
 		fmt.Fprintf(w, "  clock not trusted: %s\n", s.Clock.Detail)
 	}
