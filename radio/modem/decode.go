@@ -100,7 +100,7 @@ func Decode(ctx context.Context, out io.Writer, in io.Reader, r Recording, asJSO
 const (
 	sampleSize = 8
 	// The sync search runs this many subframes ahead, so that the timing is known in time.
-	lookAhead       = 3
+	lookAhead       = 4
 	windowSubframes = lookAhead + 3
 	// A sender of sync that is silent for so many subframes is no longer followed.
 	syncPatience = 1000

@@ -45,7 +45,7 @@ func (r *Radio) initEstimator() {
 // correlate finds the delay at which the reference symbols match best. It
 // returns how well, on a scale where noise alone gives a value at one delay
 // that is about gamma distributed, with the number of symbols as its shape.
-func (r *Radio) correlate(g *grid, c channel) float64 {
+func (r *Radio) correlate(g *received, c channel) float64 {
 	dft := r.profiles[profileOrder(c.width)]
 	size := len(dft.In)
 	reach := int(maxDelay*float64(size)) + 1
@@ -55,7 +55,7 @@ func (r *Radio) correlate(g *grid, c channel) float64 {
 	var energy float32
 	for d, l := range c.dmrs {
 		raw, reference := r.raw[d][:c.width], r.reference[d][:c.width]
-		for k, y := range g[l][c.first:][:c.width] {
+		for k, y := range r.symbol(g, l)[c.first:][:c.width] {
 			raw[k] = mulConj(y, reference[k])
 			energy += power(y)
 		}

@@ -6,12 +6,11 @@ import "math"
 type ofdm struct {
 	forward, backward DFT
 	half              []complex64 // raises a symbol by half a subcarrier
-	lower             []complex64 // undoes that and a frequency offset
 }
 
 func (r *Radio) initOFDM() {
 	r.forward, r.backward = r.codec.Plan(r.FFT, false, true), r.codec.Plan(r.FFT, true, true)
-	r.half, r.lower = make([]complex64, r.FFT), make([]complex64, r.FFT)
+	r.half = make([]complex64, r.FFT)
 	for i := range r.half {
 		r.half[i] = complex64(unit(math.Pi * float64(i) / float64(r.FFT)))
 	}
@@ -46,33 +45,54 @@ func (r *Radio) modulate(out []complex64) {
 	clear(out[end:])
 }
 
+// received is a subframe whose symbols are transformed when first needed. Where no gate opens, most never are.
+type received struct {
+	samples []complex64
+	lower   []complex64 // takes off half a subcarrier and the frequency offset
+	step    float64     // the offset's turn in a sample
+	done    [symbols]bool
+	grid    grid
+}
+
+func (r *Radio) newReceived() received {
+	return received{samples: make([]complex64, r.start(symbols-1)+r.FFT), lower: make([]complex64, r.FFT), grid: newGrid(perPRB * r.PRBs)}
+}
+
+// early is by how much the DFT's window opens before a symbol: in the middle of the prefix, to bear error either way.
+func (r *Radio) early() int { return 9 * r.FFT / 256 }
+
 // Demodulate implements Layer.
 func (r *Radio) Demodulate(in []complex64, offsetHz float64) { r.demodulate(&r.heard, in, offsetHz) }
 
-// demodulate leaves only finite numbers in the grid: a symbol with a wild sample is erased.
-func (r *Radio) demodulate(g *grid, in []complex64, offsetHz float64) {
+func (r *Radio) demodulate(g *received, in []complex64, offsetHz float64) {
+	copy(g.samples, in)
+	g.step, g.done = -2*math.Pi*offsetHz/r.rate(), [symbols]bool{}
+	half := math.Pi / float64(r.FFT)
+	rotate(g.lower, r.half, (half-g.step)*float64(r.early()), g.step-2*half)
+}
+
+// symbol returns only finite numbers: a symbol with a wild sample is erased.
+func (r *Radio) symbol(g *received, l int) []complex64 {
 	const loudest = 1e15
-	n, side := r.FFT, perPRB*r.PRBs/2
-	early := 9 * n / 256 // the window opens in the middle of the prefix, to bear error either way
-	step := -2 * math.Pi * offsetHz / r.rate()
-	both := step - math.Pi/float64(n)
-	rotate(r.lower, r.half, -both*float64(early), both-math.Pi/float64(n))
-	for l, row := range g {
-		window := in[r.start(l)-early:][:n]
-		multiply(r.forward.In[n-early:], window[:early], r.lower)
-		multiply(r.forward.In, window[early:], r.lower[early:])
-		r.forward.Run()
-		copy(row, r.forward.Out[n-side:])
-		copy(row[side:], r.forward.Out)
-		turn, sum := scale(complex64(unit(step*float64(r.start(l)))), 1/float32(n)), float32(0)
-		for k, x := range row {
-			x = mul(x, turn)
-			row[k], sum = x, sum+power(x)
-		}
-		if !(sum < loudest) {
-			clear(row)
-		}
+	row, n, early := g.grid[l], r.FFT, r.early()
+	if g.done[l] {
+		return row
 	}
+	g.done[l] = true
+	window := g.samples[r.start(l)-early:][:n]
+	multiply(r.forward.In[n-early:], window[:early], g.lower)
+	multiply(r.forward.In, window[early:], g.lower[early:])
+	r.forward.Run()
+	centreOf(row, r.forward.Out, 0)
+	turn, sum := scale(complex64(unit(g.step*float64(r.start(l)))), 1/float32(n)), float32(0)
+	for k, x := range row {
+		x = mul(x, turn)
+		row[k], sum = x, sum+power(x)
+	}
+	if !(sum < loudest) {
+		clear(row)
+	}
+	return row
 }
 
 // multiply sets as many of out as there are in a to a·b.

@@ -34,7 +34,7 @@ type Layer interface {
 	// Search looks for sync subframes of any ID, timing and frequency up to
 	// MaxOffsetHz from offsetHz. Give it every subframe's worth of samples as
 	// received, with the number of the first in the stream; after a gap in the
-	// numbers it starts afresh. It reports a sync subframe up to two calls
+	// numbers it starts afresh. It reports a sync subframe up to three calls
 	// after it ended; of two that begin within 1 ms, perhaps only the clearer.
 	Search(in []complex64, position int64, offsetHz float64) (Sync, bool)
 

@@ -102,12 +102,13 @@ type Radio struct {
 	ofdm
 	estimator
 	searcher
-	heard, sent grid
-	reference   [maxDMRS][]complex64 // of the channel in hand
-	scrambling  []byte
-	coded       []byte
-	soft        []int16
-	block       []byte
+	heard      received
+	sent       grid
+	reference  [maxDMRS][]complex64 // of the channel in hand
+	scrambling []byte
+	coded      []byte
+	soft       []int16
+	block      []byte
 }
 
 // New makes a Radio of a valid format. It owns the codec.
@@ -123,7 +124,7 @@ func New(f Format, codec Codec) *Radio {
 		}
 	}
 	carriers := perPRB * f.PRBs
-	r.heard, r.sent = newGrid(carriers), newGrid(carriers)
+	r.heard, r.sent = r.newReceived(), newGrid(carriers)
 	for i := range r.reference {
 		r.reference[i] = make([]complex64, carriers)
 	}

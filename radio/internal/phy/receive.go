@@ -75,7 +75,7 @@ const softUnit, softLimit = 16, 500
 // demap follows estimate and undoes put, with an MMSE equaliser. The soft bits
 // are weighted by the SNR, so that copies add up rightly, and the guard's are
 // zero. It returns nil if all are, since zeros pass a CRC.
-func (r *Radio) demap(g *grid, c channel) []int16 {
+func (r *Radio) demap(g *received, c channel) []int16 {
 	weights := r.mean[:c.width]
 	var loss float32 // the equaliser's mean square error
 	for k, h := range r.response[:c.width] {
@@ -97,7 +97,7 @@ func (r *Radio) demap(g *grid, c channel) []int16 {
 	var seen int16
 	for column, l := range c.data {
 		turn := scale(r.unturn(l), -gain)
-		multiply(dft.In, g[l][c.first:][:c.width], weights)
+		multiply(dft.In, r.symbol(g, l)[c.first:][:c.width], weights)
 		dft.Run()
 		at := column * c.order
 		for _, x := range dft.Out {

@@ -6,25 +6,28 @@ import "math"
 // only the centre: that filters and decimates to 1.92 Msps at no cost.
 // Lengths are in symbols without their prefix, of which 15 make a subframe.
 const (
-	historyLength = 32 // holds the whole subframe around any PSSS in the block
-	blockStart    = 2
+	historyLength = 3 * 15
+	blockAge      = 30  // so that the whole subframe around any PSSS in the block has come
 	blockLength   = 18  // a subframe of places for PSSS to begin, and its two symbols
 	narrow        = 128 // samples in a symbol at 1.92 Msps
 	pairGap       = 137 // of those samples from one PSSS symbol to the next
 	keptBins      = 64 * blockLength
 	binHz         = spacing / blockLength
-	// A peak is followed up if it is so many times the power around it. Noise gets there in about 2 % of subframes.
+	// A peak is followed up if it is so many times the power around it. Noise gets there in about 1 % of subframes.
 	peakRatio = 7
 )
 
 type searcher struct {
-	history    []complex64
+	history    []complex64 // a ring of whole subframes
+	oldest     int
 	next, last int64 // the position expected, and the one last reported
 	wide, thin DFT
 	templates  [2][keptBins]complex64
 	centre     [keptBins]complex64
 	powers     [narrow * blockLength]float32
-	candidate  grid
+	pending    peak
+	pendingAt  int64    // where its subframe begins
+	candidate  received // that subframe
 }
 
 // peak is a place in the block where a PSSS may begin.
@@ -35,7 +38,7 @@ type peak struct {
 }
 
 func (r *Radio) initSearch() {
-	r.history, r.candidate = make([]complex64, historyLength*r.FFT), newGrid(perPRB*r.PRBs)
+	r.history, r.candidate = make([]complex64, historyLength*r.FFT), r.newReceived()
 	r.wide, r.thin = r.codec.Plan(blockLength*r.FFT, false, true), r.codec.Plan(blockLength*narrow, true, true)
 	r.last = math.MinInt64
 	for root := range r.templates {
@@ -68,17 +71,40 @@ func (r *Radio) Search(in []complex64, position int64, offsetHz float64) (Sync, 
 	return Sync{}, false
 }
 
-func (r *Radio) search(in []complex64, position int64, offsetHz float64) (beacon, bool) {
-	p := r.scan(in, position, offsetHz)
-	if p.ratio < peakRatio {
-		return beacon{}, false
+// search spreads the work on a peak over two calls, to keep the longest call short.
+func (r *Radio) search(in []complex64, position int64, offsetHz float64) (b beacon, ok bool) {
+	if position != r.next {
+		clear(r.history)
+		r.last, r.pending = math.MinInt64, peak{}
 	}
-	start := blockStart*r.FFT + p.at*r.FFT/narrow - r.start(1)
-	r.demodulate(&r.candidate, r.history[start:], p.offsetHz)
+	if r.pending.ratio >= peakRatio {
+		b, ok = r.confirm(r.pending)
+		b.OffsetHz += float32(r.pending.offsetHz - offsetHz)
+	}
+	r.next, r.oldest = position+int64(len(in)), (r.oldest+copy(r.history[r.oldest:], in))%len(r.history)
+	block := r.next - int64(blockAge*r.FFT)
+	r.recall(block)
+	if r.pending = r.scan(offsetHz); r.pending.ratio >= peakRatio {
+		r.pendingAt = block + int64(r.pending.at*r.FFT/narrow-r.start(1))
+		r.demodulate(&r.candidate, r.recall(r.pendingAt), r.pending.offsetHz)
+		for l := range symbols {
+			r.symbol(&r.candidate, l)
+		}
+	}
+	return b, ok
+}
+
+// recall fills the long DFT's input from a position in the history.
+func (r *Radio) recall(position int64) []complex64 {
+	from := (r.oldest + len(r.history) - int(r.next-position)) % len(r.history)
+	copy(r.wide.In[copy(r.wide.In, r.history[from:]):], r.history)
+	return r.wide.In
+}
+
+func (r *Radio) confirm(p peak) (beacon, bool) {
 	b, ok := r.readSync(&r.candidate, p.root*idsPerRoot, (p.root+1)*idsPerRoot)
 	whole := float32(math.Round(float64(b.Delay)))
-	b.Position, b.Delay = r.next-int64(len(r.history)-start)+int64(whole), b.Delay-whole
-	b.OffsetHz += float32(p.offsetHz - offsetHz)
+	b.Position, b.Delay = r.pendingAt+int64(whole), b.Delay-whole
 	if !ok || b.Position < r.last+int64(r.FFT) { // a peak on the edge of two blocks is seen in both
 		return beacon{}, false
 	}
@@ -86,29 +112,20 @@ func (r *Radio) search(in []complex64, position int64, offsetHz float64) (beacon
 	return b, true
 }
 
-// scan takes in a subframe and returns the best peak of the block.
-func (r *Radio) scan(in []complex64, position int64, offsetHz float64) (best peak) {
-	if position != r.next {
-		clear(r.history)
-		r.last = math.MinInt64
-	}
-	r.next = position + int64(len(in))
-	copy(r.history[copy(r.history, r.history[len(in):]):], in)
-	copy(r.wide.In, r.history[blockStart*r.FFT:])
+// scan returns the best peak of the block. It correlates with one symbol, which
+// loses only 2.4 dB at MaxOffsetHz; the turn between the two then shows up to 7 kHz.
+func (r *Radio) scan(offsetHz float64) (best peak) {
 	r.wide.Run()
-	// One symbol's correlation loses 0.6 dB at 3 kHz, so two guesses cover the range.
-	for _, guessHz := range [...]float64{-MaxOffsetHz / 2, MaxOffsetHz / 2} {
-		bin := int(math.Round((offsetHz + guessHz) / binHz))
-		centreOf(r.centre[:], r.wide.Out, bin)
-		for root := range r.templates {
-			const side = keptBins / 2
-			multiply(r.thin.In, r.centre[side:], r.templates[root][side:])
-			multiply(r.thin.In[len(r.thin.In)-side:], r.centre[:side], r.templates[root][:])
-			r.thin.Run()
-			if at, ratio := r.highest(); ratio > best.ratio {
-				turn := mulConj(r.thin.Out[at+pairGap], r.thin.Out[at])
-				best = peak{ratio, at, root, float64(bin)*binHz + frequency(turn, pairGap/(spacing*narrow), 0)}
-			}
+	bin := int(math.Round(offsetHz / binHz))
+	centreOf(r.centre[:], r.wide.Out, bin)
+	for root := range r.templates {
+		const side = keptBins / 2
+		multiply(r.thin.In, r.centre[side:], r.templates[root][side:])
+		multiply(r.thin.In[len(r.thin.In)-side:], r.centre[:side], r.templates[root][:])
+		r.thin.Run()
+		if at, ratio := r.highest(); ratio > best.ratio {
+			turn := mulConj(r.thin.Out[at+pairGap], r.thin.Out[at])
+			best = peak{ratio, at, root, float64(bin)*binHz + frequency(turn, pairGap/(spacing*narrow), 0)}
 		}
 	}
 	return best

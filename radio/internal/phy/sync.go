@@ -31,7 +31,7 @@ func (r *Radio) CheckSync(id int) (Sync, bool) {
 }
 
 // readSync reads a sync subframe whose ID is in a range that shares a PSSS.
-func (r *Radio) readSync(g *grid, from, to int) (b beacon, ok bool) {
+func (r *Radio) readSync(g *received, from, to int) (b beacon, ok bool) {
 	// The share of the SSSS symbols that the best ID must explain. Noise gives each ID 1/62.
 	const match = 0.12
 	c := channel{layout: psssLayout, first: r.syncFirst(), width: syncWidth}
@@ -45,10 +45,11 @@ func (r *Radio) readSync(g *grid, from, to int) (b beacon, ok bool) {
 	// Both SSSS symbols, against the channel that PSSS has shown.
 	var first, second, both [syncWidth]complex64
 	var energy, best float32
+	eleventh, twelfth := r.symbol(g, 11)[c.first:], r.symbol(g, 12)[c.first:]
 	back := mulConj(r.unturn(12), r.unturn(11))
 	for k, h := range r.response[:syncWidth] {
 		h = scale(h, 1/sqrt(r.energy))
-		first[k], second[k] = mulConj(g[11][c.first+k], h), mulConj(g[12][c.first+k], h)
+		first[k], second[k] = mulConj(eleventh[k], h), mulConj(twelfth[k], h)
 		both[k] = first[k] + mul(second[k], back)
 		energy += power(both[k])
 	}

@@ -254,7 +254,7 @@ func BenchmarkSubframe(b *testing.B) {
 	run("SendSync", 6, 10, sync, func([]complex64, int) { _ = sync(out) })
 	run("SendControl", 1, 10, control, func([]complex64, int) { _ = control(out) })
 	run("SendData", 6, 10, data, func([]complex64, int) { _ = data(out) })
-	run("Demodulate", 6, 10, data, func(in []complex64, _ int) { l.Demodulate(in, 0) })
+	run("FindControlIdle", 6, -100, data, func(in []complex64, _ int) { l.Demodulate(in, 0); l.FindControl(found, pool) })
 	run("FindControl", 1, 10, control, func(in []complex64, _ int) { l.Demodulate(in, 0); l.FindControl(found, pool) })
 	run("ReceiveData", 6, 10, data, receive)
 	run("ReceiveDataFailing", 6, -2, data, receive)

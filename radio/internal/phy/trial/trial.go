@@ -95,7 +95,7 @@ func (a *Air) Controls(l phy.Layer, carrier int, snr float64, count int) (lost i
 // that Search does not report rightly: to 1 µs and 300 Hz.
 func (a *Air) Syncs(l phy.Layer, carrier int, snr, offsetHz float64, count int) (lost int) {
 	n := phy.SubframeSamples(carrier)
-	stream := make([]complex64, 4*n)
+	stream := make([]complex64, 5*n)
 	for range count {
 		id, mib, at := a.IntN(336), lte.MIB{PRBs: carrier, Index: a.IntN(lte.Cycle)}, n/2+a.IntN(n)
 		clear(stream)
