@@ -21,6 +21,7 @@ require (
 )
 
 require (
+	github.com/bluenviron/mediacommon/v2 v2.9.3 // indirect
 	github.com/coreos/go-systemd/v22 v22.8.0 // indirect
 	github.com/fsnotify/fsnotify v1.9.0 // indirect
 	github.com/go-viper/mapstructure/v2 v2.4.0 // indirect

@@ -23,7 +23,7 @@ func serveCommand() *cobra.Command {
 		Use:   "serve --listen ADDRESS",
 		Short: "Be the physical layer of one gateway, which names the device and the carrier",
 		Example: "  sidelink-modem serve --listen /run/sidelink-modem.sock\n" +
-			"  sidelink-modem serve --listen tcp:192.0.2.7:7700 --secret-file modem.secret",
+			"  sidelink-modem serve --listen tcp:192.0.2.20:7355 --secret-file modem.secret",
 		Args: cobra.NoArgs,
 	}
 	cmd.Flags().StringVar(&config.Address, "listen", "", "a Unix socket's path, or tcp:HOST:PORT")

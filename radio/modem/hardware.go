@@ -47,6 +47,10 @@ func openDevice(ctx context.Context, d modemlink.Device, subframe int) (device.D
 		if err != nil {
 			return nil, err
 		}
+		if options.DriftPPM == 0 && d.FrequencyHz > 0 {
+			// One oscillator makes both errors, as in a real device.
+			options.DriftPPM = min(max(1e6*options.OffsetHz/d.FrequencyHz, -channel.MaxDriftPPM), channel.MaxDriftPPM)
+		}
 		return channel.Dial(ctx, options, subframe)
 	}
 	plan, err := device.PlanRF(d, 1000*subframe)

@@ -88,8 +88,9 @@ func TestThreeModemsOnTheChannel(t *testing.T) {
 			offsets := []float64{-3000, 0, 3000}
 			var radios []*modemtest.Client
 			for i, hz := range offsets {
-				// One oscillator makes both errors: 3 kHz at 793 MHz is 3.8 ppm.
-				radios = append(radios, startRadio(t, prbs, "channel", fmt.Sprintf("socket=%s,offset_hz=%g,drift_ppm=%g,delay_ns=%d", hub, hz, hz/793, 300*i)))
+				// With a frequency the sample clocks drift too: 3 kHz at 793 MHz is 3.8 ppm.
+				d := modemlink.Device{Driver: "channel", Args: fmt.Sprintf("socket=%s,offset_hz=%g,delay_ns=%d", hub, hz, 300*i), FrequencyHz: 793e6}
+				radios = append(radios, modemtest.Connect(t, startModem(t), nil, modemlink.Setup{Carrier: lte.DefaultCarrier(prbs), Device: d}))
 			}
 			agree(t, radios...)
 			takeTurns(t, radios...)

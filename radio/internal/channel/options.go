@@ -8,6 +8,9 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/device"
 )
 
+// MaxDriftPPM is the largest error of a node's sample clock.
+const MaxDriftPPM = 100
+
 // Options place one node. Delay and gain lie between it and the hub, so a link has those of both its ends.
 type Options struct {
 	Socket string
@@ -33,7 +36,7 @@ func ParseOptions(text string) (o Options, err error) {
 		case "offset_hz":
 			number(&o.OffsetHz, -50_000, 50_000)
 		case "drift_ppm":
-			number(&o.DriftPPM, -100, 100)
+			number(&o.DriftPPM, -MaxDriftPPM, MaxDriftPPM)
 		case "delay_ns":
 			number(&o.DelayNs, 0, 400_000)
 		case "gain_db":

@@ -26,6 +26,8 @@ type Config struct {
 	Layer  phy.Layer
 	Device device.Device
 	Rand   *rand.Rand
+	// FrequencyHz is the carrier's, or 0 if it has none.
+	FrequencyHz float64
 	// Count and Counters go on from those of an earlier Loop.
 	Count    int64
 	Counters modemlink.Counters
@@ -40,6 +42,8 @@ type Loop struct {
 	traits   device.Traits
 	rand     *rand.Rand
 	subframe int64 // its length in samples
+
+	frequencyHz float64
 
 	// The subframe last received.
 	count       int64
@@ -63,7 +67,7 @@ func New(c Config) *Loop {
 	n := phy.SubframeSamples(c.Pool.PRBs)
 	l := &Loop{
 		pool: c.Pool, layer: c.Layer, device: c.Device, traits: c.Device.Traits(), rand: c.Rand, subframe: int64(n),
-		count: c.Count, index: c.Rand.IntN(lte.Cycle), counters: c.Counters,
+		frequencyHz: c.FrequencyHz, count: c.Count, index: c.Rand.IntN(lte.Cycle), counters: c.Counters,
 		stream: newStream(c.Device, n), receiver: newReceiver(c.Pool, c.Layer), sender: sender{out: make([]complex64, n)},
 	}
 	l.sync = synchronizer{state: modemlink.Searching, searchUntil: l.count + leastSearch + l.rand.Int64N(leastSearch)}
@@ -83,11 +87,11 @@ func (l *Loop) Count() int64 { return l.count }
 
 // Receive waits for the next subframe. After an error the device is of no more use.
 func (l *Loop) Receive() error {
-	samples, start, lost, err := l.stream.next(l.sync.slip)
+	samples, start, lost, err := l.stream.next(l.slip())
 	if err != nil {
 		return err
 	}
-	l.samples, l.start, l.demodulated, l.sync.slip = samples, start, false, 0
+	l.samples, l.start, l.demodulated = samples, start, false
 	l.index = l.indexAt(l.count + 1 + lost)
 	l.count += 1 + lost
 	return nil

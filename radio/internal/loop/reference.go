@@ -1,6 +1,8 @@
 package loop
 
 import (
+	"slices"
+
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/modemlink"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/phy"
@@ -29,15 +31,29 @@ type candidate struct {
 
 // search goes on in every state, since another group may come in range at any time.
 func (l *Loop) search() {
+	resting := l.resting()
 	for {
 		samples, position := l.stream.unsearched()
 		if samples == nil {
 			return
 		}
+		if resting {
+			continue
+		}
 		if heard, ok := l.layer.Search(samples, position, 0); ok && l.usable(heard) {
 			l.consider(heard)
 		}
 	}
+}
+
+// resting spares the CPU, of which the search takes most. A radio that hears its
+// group, and has heard nothing better, searches in one sync period of four.
+func (l *Loop) resting() bool {
+	// The margin is for a sync subframe on the edge, and for the search's delay.
+	const every, margin = 4 * lte.SyncPeriod, 4
+	s := &l.sync
+	return s.state == modemlink.Synced && l.count-s.heardSync <= stale && l.count%every >= lte.SyncPeriod+margin &&
+		!slices.ContainsFunc(s.candidates[:], func(c candidate) bool { return l.count < c.until })
 }
 
 // consider decides whether to take the timing of a sync subframe (TS 36.331 5.10.8).
@@ -48,7 +64,7 @@ func (l *Loop) consider(heard phy.Sync) {
 	}
 	// ahead is by how many samples its clock leads ours, the short way round the cycle.
 	cycle := lte.Cycle * l.subframe
-	ahead := modulo(int64(heard.MIB.Index-l.index)*l.subframe-(heard.Position-l.start-s.slip)+cycle/2, cycle) - cycle/2
+	ahead := modulo(int64(heard.MIB.Index-l.index)*l.subframe-(heard.Position-l.start-int64(s.owed))+cycle/2, cycle) - cycle/2
 	r, same := rankOf(heard), max(ahead, -ahead) <= l.window()
 	if !same || r != s.reference {
 		l.tellSync(false, heard.ID, heard.MIB)
@@ -89,8 +105,8 @@ func (l *Loop) confirmed(r rank, ahead int64) bool {
 func (l *Loop) adopt(heard phy.Sync, ahead int64) {
 	s := &l.sync
 	// Count goes on: the index jumps by whole subframes, and the next subframe moves by the rest.
-	rest := modulo(ahead-s.slip+l.subframe/2, l.subframe) - l.subframe/2
-	whole := (ahead - s.slip - rest) / l.subframe
+	rest := modulo(ahead-int64(s.owed)+l.subframe/2, l.subframe) - l.subframe/2
+	whole := (ahead - int64(s.owed) - rest) / l.subframe
 	if s.state != modemlink.Searching && max(ahead, -ahead) > l.window() {
 		l.counters.Resyncs++
 	}
@@ -101,7 +117,7 @@ func (l *Loop) adopt(heard phy.Sync, ahead int64) {
 	l.index = l.indexAt(l.count + whole)
 	*s = synchronizer{
 		state: modemlink.Synced, id: heard.ID, slot: 1 - l.slotOf(heard.MIB.Index),
-		reference: rankOf(heard), offsetHz: limit(float64(heard.OffsetHz), maxOffsetHz), slip: -rest,
+		reference: rankOf(heard), offsetHz: limit(float64(heard.OffsetHz), maxOffsetHz), owed: float64(-rest),
 		heard: l.count, heardSync: l.count, heardOpposite: l.count, heardReference: l.count,
 		changed: l.start, strangerUntil: s.strangerUntil,
 	}

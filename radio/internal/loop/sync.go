@@ -19,17 +19,20 @@ const (
 	// listenEvery: a radio leaves out one of so many of its sync subframes, at random, to hear those who send at the same time.
 	listenEvery = 4
 
+	clearSNR = 6 // dB
+
 	// outOfCoverage is the first SLSS ID of timings that do not come from a cell (TS 36.211 9.7).
 	outOfCoverage = 168
 	slssIDs       = 2 * outOfCoverage
 
 	// The share of a measured error that is corrected at once.
-	timeGain, frequencyGain = 0.5, 0.25
+	timeGain, frequencyGain = 0.75, 0.25
 	// leak draws radios that only follow each other towards the mean of their oscillators.
-	leak = 0.001
+	leak = 0.0002
 	// The most that one measurement may show: what the demodulator bears.
 	maxErrorHz, maxErrorMicroseconds = 900, 4
 	maxOffsetHz                      = 2 * phy.MaxOffsetHz
+	maxDrift                         = 30e-6
 )
 
 // synchronizer is our timing and frequency, and whose they are.
@@ -44,8 +47,7 @@ type synchronizer struct {
 	// reference is what we took the timing from; our own signal if that is lost.
 	reference rank
 	offsetHz  float64
-	slip      int64   // samples by which the next subframe moves
-	owed      float64 // the fraction of a sample that is left
+	owed      float64 // samples by which the timing has yet to move
 
 	// The counts at which we last heard our timing: at all, in a sync subframe, in the slot that is not ours, and from the reference.
 	heard, heardSync, heardOpposite, heardReference int64
@@ -79,6 +81,10 @@ func (l *Loop) checkSync() {
 		s.slot, s.heardOpposite = 1-s.slot, l.count
 	}
 	l.track(heard.Quality)
+	// Nothing under so clear a signal could be decoded, so the search is spared finding it again.
+	if heard.SNR > clearSNR {
+		clear(l.samples)
+	}
 }
 
 // heardBlock keeps the timing while sync subframes are lost and data is not.
@@ -96,8 +102,19 @@ func (l *Loop) track(q phy.Quality) {
 	}
 	s.offsetHz = limit(s.offsetHz*(1-leak)+frequencyGain*limit(float64(q.OffsetHz), maxErrorHz), maxOffsetHz)
 	s.owed += timeGain * limit(float64(q.Delay), float64(l.window()))
+}
+
+// slip is by how many samples the next subframe moves. A device's carrier and
+// sample clock come from one oscillator, so the frequency offset gives the drift
+// before it shows, also while nothing is heard.
+func (l *Loop) slip() int64 {
+	s := &l.sync
+	if l.frequencyHz > 0 {
+		s.owed -= limit(s.offsetHz/l.frequencyHz, maxDrift) * float64(l.subframe)
+	}
 	whole := math.Round(s.owed)
-	s.slip, s.owed = s.slip+int64(whole), s.owed-whole
+	s.owed -= whole
+	return int64(whole)
 }
 
 // window is the timing error in samples within which a signal is ours.

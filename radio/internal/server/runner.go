@@ -100,7 +100,8 @@ func (r *runner) operate(ctx context.Context, w wish) error {
 		return err
 	}
 	c := &cycle{runner: r, wish: w, stepped: d.Traits().Stepped, due: time.Now(), loop: loop.New(loop.Config{
-		Pool: pool, Layer: layer, Device: d, Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())), Count: r.count, Counters: r.counters,
+		Pool: pool, Layer: layer, Device: d, FrequencyHz: w.device.FrequencyHz,
+		Rand: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())), Count: r.count, Counters: r.counters,
 	})}
 	for err == nil {
 		err = c.step(ctx)
