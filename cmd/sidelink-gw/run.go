@@ -54,7 +54,9 @@ func run(ctx context.Context, settings *config.Settings, reload func() (*config.
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	radio, err := station.New(settings, gateway.Devices{})
-	if err != nil {
+	if err != nil && service.InUnit() {
+		return err // at boot a device may be late, and the unit does not retry after status 2
+	} else if err != nil {
 		return usageError{err}
 	}
 	var api *console.Server

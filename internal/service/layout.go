@@ -3,6 +3,8 @@ package service
 import (
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"os/user"
 	"path/filepath"
 	"strconv"
@@ -43,6 +45,24 @@ func Packaged() (*Layout, error) {
 		l.Groups = append(l.Groups, number(g))
 	}
 	return l, err
+}
+
+// Owns tells whether a settings file is that of the packaged service.
+func Owns(path string) bool {
+	absolute, err := filepath.Abs(path)
+	return err == nil && absolute == SettingsFile
+}
+
+// Configured says what to do unless the service has settings that this user may read.
+func Configured() error {
+	text, err := os.ReadFile(SettingsFile)
+	if errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("this user may not read %[1]s; use sudo, and if that was done: sudo chown root:%[2]s %[1]s", SettingsFile, User)
+	}
+	if !setting.Match(text) {
+		return errors.New("the service has no settings yet; put a folder from `sidelink-gw init` in place with `sudo sidelink-gw install FOLDER`")
+	}
+	return nil
 }
 
 // Output is a file or folder that a radio writes.

@@ -4,6 +4,7 @@ package service
 
 import (
 	"context"
+	"os"
 	"strings"
 	"time"
 
@@ -15,16 +16,20 @@ import (
 // statusInterval is the longest that `systemctl status` may lag behind the radio.
 const statusInterval = 2 * time.Second
 
+// InUnit tells whether systemd has started this process and listens to it.
+func InUnit() bool { return os.Getenv("NOTIFY_SOCKET") != "" }
+
 // Notify tells systemd that the radio is ready, and feeds its watchdog until
 // ctx ends. Each feed needs an answer from the core, so a radio that hangs is
 // restarted. A link that is down is no reason: the radio mends that itself.
 // Outside a unit Notify returns at once.
 func Notify(ctx context.Context, ask func() (gateway.Status, error)) {
-	if listening, err := daemon.SdNotify(false, daemon.SdNotifyReady); !listening && err == nil {
+	if !InUnit() {
 		return
 	}
 	// A message that is lost shows as a missed feed, which is systemd's to judge.
 	tell := func(state string) { _, _ = daemon.SdNotify(false, state) }
+	tell(daemon.SdNotifyReady)
 	defer tell(daemon.SdNotifyStopping)
 	interval := statusInterval
 	limit, _ := daemon.SdWatchdogEnabled(false) // 0 unless it is set, and for this process

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package doctor
+
+func clockSynchronised() (yes, known bool) { return false, false }
