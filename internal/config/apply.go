@@ -62,6 +62,7 @@ func (s *Settings) assign(r *report, find func(name string) (given, bool)) {
 			r.refuse(k.name, "%v", err)
 		}
 	}
+	s.followVideo()
 }
 
 // document is a YAML mapping as dotted keys.
@@ -168,6 +169,15 @@ func (d *document) entry(name string, at Origin, n *yaml.Node, inGroup bool) {
 		var entries []string
 		for pair := range slices.Chunk(n.Content, 2) {
 			entries = append(entries, target(pair[0]).Value+"="+target(pair[1]).Value)
+		}
+		d.values[name] = given{at, strings.Join(entries, " "), d.dir}
+	case n.Kind == yaml.SequenceNode && slices.Contains(d.schema.lists, name):
+		var entries []string
+		for _, entry := range n.Content {
+			if target(entry).Kind != yaml.ScalarNode {
+				d.report.add(at, name, "", "write one value after each dash, with no space after a colon")
+			}
+			entries = append(entries, target(entry).Value)
 		}
 		d.values[name] = given{at, strings.Join(entries, " "), d.dir}
 	case n.Kind != yaml.ScalarNode && slices.Contains(d.schema.tables, name):

@@ -14,7 +14,7 @@ type namedFile struct{ key, path string }
 // checkFiles makes sure that the input can be played and that nothing the
 // radio writes would replace something it needs.
 func (s *Settings) checkFiles(settingsFile string, r *report) {
-	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.InputFile()}, {userKeyFile, s.Security.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
+	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.InputFile()}, {"video.input", s.Video.Input}, {userKeyFile, s.Security.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
 	for i, g := range s.Groups {
 		kept = append(kept, namedFile{groupKey(i, "key_file"), g.KeyFile}, namedFile{groupKey(i, "pgk_file"), g.PGKFile})
 	}
@@ -30,7 +30,7 @@ func (s *Settings) checkFiles(settingsFile string, r *report) {
 			r.refuse("audio.input", "%s holds no samples; record it again", in)
 		}
 	}
-	for _, out := range []namedFile{{"audio.output", s.Audio.OutputFile()}, {"capture", s.Capture}, {"pc5.capture", s.Radio.PC5.Capture}} {
+	for _, out := range append([]namedFile{{"audio.output", s.Audio.OutputFile()}, {"capture", s.Capture}, {"pc5.capture", s.Radio.PC5.Capture}}, s.videoOutputs()...) {
 		if out.path != "" {
 			checkOutput(out, kept, r)
 			kept = append(kept, out)

@@ -18,7 +18,7 @@ type key struct {
 // keys is the table of all settings but those of a group, bound to s, in the
 // order of the manual. The groups are shown after the first section.
 func (s *Settings) keys() []key {
-	return slices.Concat(s.radioKeys(), s.pc5Keys(), s.audioKeys(), s.cardKeys(), s.boardKeys(), s.callKeys(), s.programKeys(), s.journalKeys(), s.timerKeys())
+	return slices.Concat(s.radioKeys(), s.pc5Keys(), s.audioKeys(), s.cardKeys(), s.videoKeys(), s.boardKeys(), s.callKeys(), s.programKeys(), s.journalKeys(), s.timerKeys())
 }
 
 // allKeys adds the keys of each group that s has.
@@ -60,11 +60,14 @@ func names(keys []key) []string {
 }
 
 // schema is the names in the table.
-type schema struct{ keys, sections, group, tables []string }
+type schema struct{ keys, sections, group, tables, lists []string }
 
 func newSchema() schema {
 	sc := schema{keys: names(new(Settings).keys()), group: names(new(Group).keys())}
 	for _, k := range new(Settings).keys() {
+		if k.value.isList {
+			sc.lists = append(sc.lists, k.name)
+		}
 		if k.value.isTable {
 			sc.tables = append(sc.tables, k.name)
 		}

@@ -7,7 +7,7 @@ import (
 )
 
 func (g *Group) keys() []key {
-	return []key{
+	return append([]key{
 		{"id", uri(&g.ID, "sip:fire@example.org"), "The MCPTT group ID, a URI. Essential"},
 		{"address", address(&g.Address, netip.Addr.IsMulticast, "a multicast address such as 239.255.0.1 or ff15::1"), "The group's own multicast address, in the family of `radio.address`. Essential"},
 		{"key_file", path(&g.KeyFile, anyText), "The group's keys. Essential unless `security.media` is `none`"},
@@ -27,5 +27,5 @@ func (g *Group) keys() []key {
 		{"allow_cancel", allowed(&g.Denied, ptt.MayCancel), "As `allow.cancel`"},
 		{"allow_broadcast", allowed(&g.Denied, ptt.MayBroadcast), "As `allow.broadcast`"},
 		{"allow_alert", allowed(&g.Denied, ptt.MayAlert), "As `allow.alert`"},
-	}
+	}, g.Video.keys()...)
 }

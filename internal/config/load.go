@@ -61,6 +61,7 @@ func loadAt(now time.Time, path string, overrides []string) (*Settings, []Warnin
 	s.loadModem(r)
 	s.loadKeys(path, now, r)
 	s.checkFiles(path, r)
+	s.loadVideo(r)
 	slices.SortStableFunc(r.faults, func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })
 	if err := r.err(); err != nil {
 		return nil, r.warnings, err

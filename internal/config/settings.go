@@ -50,6 +50,7 @@ type Settings struct {
 	Groups       []Group
 	Security     Security
 	Audio        Audio
+	Video        Video
 	Card         Card
 	Board        Board
 	Legacy       Legacy
@@ -93,6 +94,7 @@ type Group struct {
 	ConfirmMode        bool
 	Rejoin             bool
 	MaxPriority        uint8
+	Video              GroupVideo
 }
 
 // Security says how media is protected.
@@ -160,6 +162,7 @@ func Default() Settings {
 			MinDelay:        defaultJitterMin,
 			MaxDelay:        defaultJitterMax,
 		},
+		Video:    defaultVideo(),
 		Board:    defaultBoard(),
 		Legacy:   defaultLegacy(),
 		Floor:    Floor{QueueSize: 8, Yield: true},
@@ -175,5 +178,6 @@ func Default() Settings {
 
 // DefaultGroup returns a group that lacks only its ID, address and keys.
 func DefaultGroup() Group {
-	return Group{AudioPort: 49152, FloorPort: 49154, BroadcastAudioPort: 49156, BroadcastFloorPort: 49158, Queueing: true, Rejoin: true, MaxPriority: 255}
+	return Group{AudioPort: 49152, FloorPort: 49154, BroadcastAudioPort: 49156, BroadcastFloorPort: 49158, Queueing: true, Rejoin: true, MaxPriority: 255,
+		Video: GroupVideo{Port: 49160, Limit: 2}}
 }

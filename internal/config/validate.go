@@ -48,6 +48,7 @@ func (s *Settings) validate(r *report) {
 	}
 	s.validatePC5(r)
 	s.validateBoard(r)
+	s.validateVideo(r)
 }
 
 func (s *Settings) validateGroup(i int, r *report) {

@@ -106,17 +106,23 @@ func (s *Settings) validateCarrier(r *report) {
 	}
 }
 
-// speechRate is the bits a second that a talker gives to RLC.
-func (s *Settings) speechRate() int {
-	const pdcpRLC, ipv4, udp, rtp, srtp, framesPerSecond = 7, 20, 8, 12, 28, 50
-	a, headers := s.Audio, pdcpRLC+ipv4+udp+rtp
+// packetHeaders is the octets around each RTP payload.
+func (s *Settings) packetHeaders() int {
+	const pdcpRLC, ipv4, udp, rtp, srtp = 7, 20, 8, 12, 28
+	headers := pdcpRLC + ipv4 + udp + rtp
 	if s.Radio.Address.Is6() {
 		headers += 20
 	}
 	if s.Security.Media != MediaNone {
 		headers += srtp
 	}
-	frame := 640
+	return headers
+}
+
+// speechRate is the bits a second that a talker gives to RLC.
+func (s *Settings) speechRate() int {
+	const framesPerSecond = 50
+	a, headers, frame := s.Audio, s.packetHeaders(), 640
 	if a.Codec != media.L16 {
 		// A mode request, then for each frame a table entry and its bits (RFC 4867 4.4).
 		headers, frame = headers+1, 1+[...]int{17, 23, 32, 36, 40, 46, 50, 58, 60}[min(max(a.Mode, 0), 8)]

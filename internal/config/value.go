@@ -22,6 +22,8 @@ type value struct {
 	locate func(dir, text string) string
 	// isTable lets a file give the text "name=value name=value" as a mapping.
 	isTable bool
+	// isList lets a file give the text "one two" as a list.
+	isList bool
 }
 
 // field makes a value from a parser. A refused text leaves the field alone.
@@ -43,6 +45,8 @@ func (v value) unquoted() value { v.bare = true; return v }
 func (v value) located(f func(dir, text string) string) value { v.locate = f; return v }
 
 func (v value) table() value { v.isTable = true; return v }
+
+func (v value) list() value { v.isList = true; return v }
 
 func splitEntry(entry string) (name, text string) {
 	i := strings.LastIndex(entry, "=")
