@@ -19,7 +19,7 @@ import (
 
 // The air loses a message now and then to half duplex or a collision, and a
 // scripted tester does not repeat it. So a run may fail by luck, about 1 in
-// 1,000 does; a scenario that fails twice, or three failures in all, is not luck.
+// 6,000 does; a scenario that fails twice, or three failures in all, is not luck.
 func TestScenariosPassOverTheAir(t *testing.T) {
 	const seeds, mostSkipped = 4, 4
 	scenarios, err := findScenarios(nil)
@@ -132,7 +132,7 @@ func TestDelaysAndTwoTalkersOverTheAir(t *testing.T) {
 }
 
 func TestAMeasurementCanMissItsTargets(t *testing.T) {
-	err := SimulatePresses(t.Context(), 2, 20, 0.8, SimOptions{Seed: 1, Radio: config.RadioPC5}, new(bytes.Buffer))
+	err := SimulatePresses(t.Context(), 2, 200, 0.5, SimOptions{Seed: 1, Radio: config.RadioPC5}, new(bytes.Buffer))
 	if err == nil || !strings.Contains(err.Error(), "two talkers") {
 		t.Errorf("got %v", err)
 	}
@@ -150,7 +150,7 @@ func TestMouthToEarAgreesWithTheSound(t *testing.T) {
 		frames := 0
 		trial := sim.Trial{Options: sim.Options{Seed: seed, Sidelink: true}, Radios: 2, InCall: true}
 		talk, err := trial.Talk(speech, func(at time.Duration, _ int, f *media.Frame) {
-			if i := slices.IndexFunc(f[:], func(v int16) bool { return v > 3000 }); heard == 0 && i >= 0 {
+			if i := slices.IndexFunc(f[:], func(v int16) bool { return v > 100 || v < -100 }); heard == 0 && i >= 0 {
 				heard = at + time.Duration(i)*time.Second/media.SampleRate
 			} else if heard == 0 {
 				frames++

@@ -18,6 +18,6 @@ steps:
   - alice: {sends: PRIVATE CALL ACCEPT ACK}
   - link: {lose: PRIVATE CALL EMERGENCY CANCEL ACK, count: 2}
   - alice: downgrade
-  - bob: {sends: PRIVATE CALL EMERGENCY CANCEL ACK, times: 3, every: TFP6}
+  - bob: {sends: PRIVATE CALL EMERGENCY CANCEL ACK, times: 3, every: TFP6, prompted: true}
   - alice, bob: {reports_no: call_ended, for: 4*TFP6}
   - alice, bob: {state: [P4, Q1]}

@@ -49,7 +49,7 @@ type Config struct {
 	Seed      uint64
 }
 
-// DefaultConfig has handheld radios in a town, which reach about 700 m.
+// DefaultConfig has handheld radios in a town, whose speech reaches about 750 m.
 func DefaultConfig() Config {
 	return Config{Power: 23, NoiseFigure: 9, PathLossExponent: 3.5, Seed: 1}
 }

@@ -65,6 +65,19 @@ func play(a *Air, periods, block int, radios []*listener, grants ...lte.Grant) {
 	}
 }
 
+// knee is the SNR at which one in ten fails.
+func (c curve) knee() float64 {
+	low, high := c[0].snr, c[len(c)-1].snr
+	for range 20 {
+		if middle := (low + high) / 2; c.at(middle) > 0.1 {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
 // distanceFor works the link budget out by hand, for 6 PRBs.
 func distanceFor(snr float64) float64 {
 	return math.Pow(10, (23-10*math.Log10(72)-30.4+132.2-9-snr)/35)
@@ -72,7 +85,7 @@ func distanceFor(snr float64) float64 {
 
 func TestErrorsFollowTheLinkBudgetAndTheCurves(t *testing.T) {
 	const blocks = 2000
-	four := blockErrors[7][3].curve
+	four := blockErrors[7][3]
 	for _, snr := range []float64{four.knee() - 0.4, four.knee(), four.knee() + 3, 20} {
 		a, r := field(DefaultConfig(), 0, distanceFor(snr))
 		play(a, blocks, 0, r, voice(0, 0, trpt01))
@@ -92,17 +105,17 @@ func TestErrorsFollowTheLinkBudgetAndTheCurves(t *testing.T) {
 
 func TestCurvesFallWithSNRAndCopies(t *testing.T) {
 	curves := []curve{sciCurve}
-	for _, row := range blockCurves {
-		curves = append(curves, row.curve)
+	for _, row := range blockErrors {
+		curves = append(curves, row[:]...)
 	}
 	for _, c := range curves {
 		rising := slices.IsSortedFunc(c, func(a, b point) int { return int(math.Copysign(1, a.snr-b.snr)) })
-		if !rising || c[0].errors < 0.99 || c[len(c)-1].errors != 0 {
-			t.Errorf("%v does not run from 1 to 0", c)
+		if !rising || len(c) < 2 || c[0].errors < 0.99 || c[len(c)-1].errors != 0 {
+			t.Fatalf("%v does not run from 1 to 0", c)
 		}
 	}
 	knee := func(mcs, copies int) float64 {
-		return blockErrors[mcs][copies].curve.knee() + blockErrors[mcs][copies].by
+		return blockErrors[mcs][copies].knee()
 	}
 	for mcs := range blockErrors {
 		for n := range lte.Copies {

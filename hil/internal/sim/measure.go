@@ -17,7 +17,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
-// codecDelay is by how much AMR-WB's decoded samples follow those encoded.
+// codecDelay is by how much AMR-WB's decoded samples follow those encoded: 95 samples.
 const codecDelay = 6 * time.Millisecond
 
 // Trial is one group of radios with their default settings and encrypted
