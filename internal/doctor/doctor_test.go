@@ -205,7 +205,7 @@ func TestWatch(t *testing.T) {
 	button := &fakeInput{reading: board.Reading{High: true}}
 	press := func(string) bool { button.reading = board.Reading{Active: true}; return true }
 	watchUntil(load("board.ptt.line=A", "audio.input=alsa:Headset").wire(map[string]*fakeInput{"A": button}),
-		shows("high (idle)"), press, shows("low (ACTIVE)"), shows("#          ] peak -18 dBFS"))
+		shows("high (idle)"), press, shows("low (ACTIVE)"), shows("[#####################         ] peak -18 dBFS"))
 	if !button.closed {
 		t.Error("the line was kept")
 	}
