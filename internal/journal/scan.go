@@ -14,7 +14,7 @@ const maxWords = 1024
 
 // scanner reads the common lines several times faster than encoding/json. It
 // gives up on anything else, such as a space, an escape or an unknown field,
-// and encoding/json then decides. FuzzReader holds the two to the same result.
+// and encoding/json then decides. FuzzScanner holds the two to the same result.
 type scanner struct {
 	rest   []byte
 	failed bool
