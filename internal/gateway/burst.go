@@ -37,7 +37,7 @@ func (s *session) receiveSpeech(p *packet) {
 		user, talker, taken := s.floor.Talker()
 		current := taken && talker == ssrc
 		switch {
-		case current && b.open && b.ssrc == ssrc && !marker:
+		case current && b.open && b.ssrc == ssrc && !marker && !c.env.Clocked:
 			b.ending = false // the talker was only out of range
 		case current:
 			s.closeBurst()
@@ -76,6 +76,9 @@ func (s *session) setTalker(ssrc uint32, user string) {
 func (s *session) endBurst() {
 	if b := &s.burst; b.open && !b.ending {
 		b.ending, b.closeAt = true, s.core.timerNow+s.core.settings.Timers.Get(ptt.XT203)
+		if s.audible() && s.core.env.Clocked {
+			s.receiver.End() // or it would make up frames for ever
+		}
 	}
 }
 
