@@ -4,7 +4,7 @@ CODEC_PACKAGES := libvo-amrwbenc0 libopencore-amrwb0
 # The race detector needs a C compiler; the rest are the peers we test against.
 TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra pocketsphinx-testdata \
 	gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
-	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly
+	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly alsa-utils
 SYSTEM_PACKAGES := $(TEST_PACKAGES) gpsd gpsd-clients systemd iproute2 libwolfssl-dev
 
 LINT_VERSION := v2.15.0

@@ -26,7 +26,7 @@ security:
   max_clock_skew: 10m # between the clocks of caller and callee
 
 audio:
-  input: speech.wav # played from its start at each press
+  input: speech.wav # played from its start at each press; or a sound card, as alsa:Headset
   output: heard.wav # what this radio hears
   codec: amr-wb # or l16, for bit-exact lab work
   bitrate: 12.65 # kbit/s

@@ -16,6 +16,8 @@ const (
 	retryEvery = time.Second
 	// A lasting fault is reported again after firstReminder, then at doubling intervals.
 	firstReminder, lastReminder = time.Minute, time.Hour
+	// provenAfter is how long a failed microphone must keep time to count as mended.
+	provenAfter = 100 * time.Millisecond
 	// maxAge is the oldest captured speech that is passed on, beyond Options.Latency.
 	maxAge = 500 * time.Millisecond
 )
@@ -180,13 +182,13 @@ func (d *Device) capture(ctx context.Context) error {
 	defer context.AfterFunc(ctx, c.child.kill)()
 	var frame media.Frame
 	began := time.Now()
-	for count := time.Duration(0); ; count++ {
+	for heard := time.Duration(0); ; heard += media.FrameDuration {
 		age, err := c.Read(&frame)
 		if err != nil {
 			return err
 		}
 		now := time.Now()
-		if count*media.FrameDuration > 2*now.Sub(began)+startLimit {
+		if heard > 2*now.Sub(began)+startLimit {
 			return errNoClock
 		}
 		fresh := age <= maxAge+d.config.Capture.Latency
@@ -195,8 +197,7 @@ func (d *Device) capture(ctx context.Context) error {
 		if d.age = age; !fresh {
 			d.stale++
 		}
-		// A card that has failed must keep time for a moment to count as mended.
-		mended := d.in.fault != nil && count >= burstGap && now.Sub(began) >= count*media.FrameDuration/2
+		mended := d.in.fault != nil && heard >= provenAfter && now.Sub(began) >= heard/2
 		d.mu.Unlock()
 		if mended {
 			d.setFault(&d.in, nil)

@@ -38,6 +38,7 @@ type mixer struct {
 	flowing bool // in a burst
 	hold    int  // frames before the burst may start
 	starved int  // frames since speech ran out
+	unfed   int  // frames since the last push
 	warm    int  // frames since the output became active
 
 	low, high, seen int // depths in this window
@@ -57,7 +58,7 @@ func (m *mixer) push(frame *media.Frame) {
 		m.pop()
 		m.dropped++
 	}
-	m.speech = append(m.speech, *frame)
+	m.speech, m.unfed = append(m.speech, *frame), 0
 }
 
 func (m *mixer) pop() media.Frame {
@@ -133,6 +134,10 @@ func (m *mixer) slip(frame *media.Frame) {
 
 // judge finds drift: a queue that stayed too long, or too short, for a whole window.
 func (m *mixer) judge() {
+	if m.unfed++; m.unfed > burstGap { // the end of a burst is no drift
+		m.seen, m.debt = 0, 0
+		return
+	}
 	depth := len(m.speech)
 	if m.seen == 0 {
 		m.low, m.high = depth, depth
