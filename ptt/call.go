@@ -15,6 +15,7 @@ const (
 	GroupCall     CallKind = iota // TS 24.379 10.2.2; a group has one at a time
 	BroadcastCall                 // 10.3; a group may have several
 	PrivateCall                   // 11.2; one with each peer
+	VideoPush                     // TS 24.281 13.3.2.2; names the other user of a remote push, which is no call itself
 )
 
 // CallKey names a call within a Client. It outlasts a merge, which changes the
@@ -71,6 +72,12 @@ const (
 	AlertLapsed                          // User's alert is no longer heard
 	AlertAcknowledged                    // User heard our alert
 	CancelAcknowledged                   // User heard us cancel it
+	PushRequested                        // User may have our video pushed to Recipient: start that call, then call PushDone
+	PushRefused                          // we refused User's request, for Reason
+	PushTrying                           // User is setting up the call that we asked for
+	PushSucceeded                        // and it is up
+	PushFailed                           // User refused, or the call failed, for Reason
+	PushUnanswered                       // User did not answer, or never gave the outcome
 )
 
 var noticeNames = [...]string{
@@ -78,6 +85,7 @@ var noticeNames = [...]string{
 	"call expired", "type changed", "unusable call", "clock disagrees",
 	"too many calls", "not permitted", "ringing", "rejected", "refused", "no answer", "peer located",
 	"alert raised", "alert moved", "alert cancelled", "alert lapsed", "alert acknowledged", "cancel acknowledged",
+	"push requested", "push refused", "push trying", "push succeeded", "push failed", "push unanswered",
 }
 
 // String returns the kind in lower-case words.
@@ -90,12 +98,13 @@ func (k NoticeKind) String() string {
 
 // Notice is something the user should be told.
 type Notice struct {
-	Kind     NoticeKind
-	Key      CallKey
-	User     string
-	Type     monp.CallType // of the call concerned
-	Reason   monp.Reason
-	Location []byte // valid during the call to Notify
+	Kind      NoticeKind
+	Key       CallKey
+	User      string
+	Type      monp.CallType // of the call concerned
+	Reason    monp.Reason
+	Location  []byte  // valid during the call to Notify
+	Recipient CallKey // of a remote push
 }
 
 // Host carries out what a Client decides.

@@ -59,6 +59,9 @@ type Config struct {
 	// KeyedOffers says that private offers carry a key, which a slow callee may
 	// still be opening when CFP1 runs out. The caller then waits for XTFP1.
 	KeyedOffers bool
+	// MayPush decides whether a remote push request may turn our camera on; nil
+	// refuses all. Nothing proves that the requester is who it says.
+	MayPush func(requester string, recipient CallKey) (ok bool, refusal monp.Reason)
 }
 
 // command is what the user can do to a call that exists.
@@ -86,7 +89,8 @@ type typedMachine interface {
 
 // Client is the off-network call control of one user for one service. For each
 // group it keeps one call, 4 broadcasts of others and 64 alerts; and it keeps
-// private calls, finished ones included, with 64 peers.
+// private calls, finished ones included, with 64 peers, and 16 remote pushes
+// in each direction.
 //
 // Timers expire in Advance only.
 type Client struct {
@@ -97,6 +101,7 @@ type Client struct {
 	machines map[CallKey]callMachine
 	order    []callMachine
 	groups   []*groupCall
+	pushes   []*videoPush
 }
 
 // NewClient returns a client with no calls.
@@ -122,7 +127,8 @@ func NewClient(cfg Config, host Host) *Client {
 // Transitions lists every row of every state machine in the package.
 func Transitions() []*Transition {
 	return slices.Concat(groupTable.transitions, typeTable.transitions, broadcastTable.transitions,
-		privateTable.transitions, privateTypeTable.transitions, alertTable.transitions, floorTable.transitions)
+		privateTable.transitions, privateTypeTable.transitions, alertTable.transitions, floorTable.transitions,
+		txTable.transitions, pushTable.transitions)
 }
 
 // Probe joins the group's call if one is in progress, and creates none. It
@@ -211,7 +217,9 @@ func (c *Client) Receive(now Time, m *monp.Message) {
 		return
 	}
 	c.now = now
-	if machine := c.route(m); machine != nil {
+	if m.Type >= monp.PrivateRemoteVideoPushRequest && m.Type <= monp.NotifyVideoPush {
+		c.receivePush(m)
+	} else if machine := c.route(m); machine != nil {
 		machine.receive(m)
 	}
 }

@@ -1,6 +1,7 @@
 // Package ptt holds the off-network state machines of a push-to-talk radio:
 // call control (TS 24.379, TS 24.281) in [Client], floor control (TS 24.380)
-// in [Floor], and the table of their timers.
+// in [Floor], video transmission control (TS 24.581) in [Transmission], and the
+// table of their timers.
 //
 // Nothing here reads a clock, opens a socket or starts a goroutine. The caller
 // passes the time with every input, calls Advance when Deadline comes, and

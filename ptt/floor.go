@@ -54,10 +54,12 @@ const (
 	FloorSecondTalker                        // SSRC talks although we have permission
 	FloorInactive                            // T230 has expired
 	FloorYielded                             // a second talker, User, keeps the floor: stop sending
+	FloorTalkerGone                          // transmission control only: User, with SSRC, no longer transmits
 )
 
 var floorNoticeNames = [...]string{
 	"granted", "denied", "queued", "revoked", "warning", "time up", "gave up", "talker", "idle", "second talker", "inactive", "yielded",
+	"talker gone",
 }
 
 // String returns the kind in words, such as "time up".

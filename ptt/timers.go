@@ -20,7 +20,7 @@ const Never = time.Duration(math.MaxInt64)
 // Timer names a protocol timer. Those that 3GPP does not define begin with X.
 type Timer uint8
 
-// The timers of TS 24.379 annex B.3 and TS 24.380; TimerTable describes each.
+// The timers of TS 24.379 annex B.3, TS 24.380 and TS 24.581; TimerTable describes each.
 const (
 	TFG1 Timer = iota
 	TFG2
@@ -56,6 +56,7 @@ const (
 	XT201
 	XT203
 	XTFP1
+	T208
 	numTimers
 )
 
@@ -73,6 +74,7 @@ const (
 	C201
 	C204
 	C205
+	C208
 	numCounters
 )
 
@@ -134,6 +136,7 @@ var timerTable = [numTimers]TimerInfo{
 	{XT201, "XT201", 2 * sec, msec, 600 * sec, "longest wait for an answer to a Floor Request"},
 	{XT203, "XT203", 300 * msec, msec, 6 * sec, "treat media that follows its talker's release as late packets"},
 	{XTFP1, "XTFP1", 3 * sec, msec, 60 * sec, "wait for the key of a private call to be made, and again for the callee to open it"},
+	{T208, "T208", 80 * msec, msec, 60 * sec, "repeat Transmission Arbitration Release"},
 }
 
 var counterTable = [numCounters]CounterInfo{
@@ -146,6 +149,7 @@ var counterTable = [numCounters]CounterInfo{
 	{C201, "C201", 3, 1, 255, "transmissions of Floor Request"},
 	{C204, "C204", 3, 1, 255, "transmissions of Floor Queue Position Request"},
 	{C205, "C205", 4, 1, 255, "transmissions of Floor Granted"},
+	{C208, "C208", 4, 1, 255, "transmissions of Transmission Arbitration Release to one successor"},
 }
 
 // TimerTable describes every timer. For the timers that are computed, the row

@@ -30,9 +30,21 @@ const (
 	fieldCount
 )
 
-// currentID maps the numbering of the first Release 13 texts, which is read but never sent.
-func currentID(id uint8) uint8 {
+// fields returns the codings of t's protocol, by ID.
+func (t Type) fields() []field {
+	if t.IsVideo() {
+		return videoFields
+	}
+	return floorFields[:]
+}
+
+// currentID maps the IDs that are read but never sent: those of the first
+// Release 13 texts of floor control, and the second ID of the Video SSRC.
+func (t Type) currentID(id uint8) uint8 {
 	switch {
+	case t.IsVideo() && id == idVideoSSRCDecimal:
+		return idVideoSSRC
+	case t.IsVideo():
 	case id >= 102 && id <= 106:
 		return id - 102
 	case id >= 108 && id <= 116:
@@ -63,7 +75,7 @@ func (f *field) present(m *Message) bool {
 	return m.Present&f.bit != 0
 }
 
-var fields = [fieldCount]field{
+var floorFields = [fieldCount]field{
 	idPriority:     number("priority", HasPriority, 1, 1, func(m *Message) *uint8 { return &m.Priority }),
 	idDuration:     number("duration", HasDuration, 2, 0, func(m *Message) *uint16 { return &m.Duration }),
 	idCause:        cause,
@@ -139,13 +151,15 @@ var queueInfo = field{
 	write: func(m *Message) []byte { return []byte{m.QueuePosition, m.QueuePriority} },
 }
 
+var floorNames = typeNames[:mcv0]
+
 func acknowledged() field {
 	at := func(m *Message) *Type { return &m.Acknowledged }
 	f := number("acknowledged", HasAcknowledged, 1, 1, at)
-	f.values = []value{wire.Enum("acknowledged", typeNames, at)}
+	f.values = []value{wire.Enum("acknowledged", floorNames, at)}
 	read := f.read
 	f.read = func(b []byte, m *Message) bool {
-		return len(b) == 2 && typeNames.Has(b[0]&^rtcpapp.AckBit) && read([]byte{b[0] &^ rtcpapp.AckBit, 0}, m)
+		return len(b) == 2 && floorNames.Has(b[0]&^rtcpapp.AckBit) && read([]byte{b[0] &^ rtcpapp.AckBit, 0}, m)
 	}
 	return f
 }

@@ -32,7 +32,7 @@ func writeEntries(w *rtcpapp.Builder, queue []QueueEntry) {
 		}
 		m := Message{PartySSRC: e.SSRC, QueuedUserID: e.UserID, QueuePosition: e.Position, QueuePriority: e.Priority}
 		for _, id := range entryFields {
-			w.Field("queue", id, fields[id].write(&m))
+			w.Field("queue", id, floorFields[id].write(&m))
 		}
 	}
 }
@@ -60,7 +60,7 @@ func (q *queueReader) take(id uint8, b []byte) bool {
 		q.open = true
 	}
 	q.seen[id] = true
-	fields[id].read(b, &q.entry)
+	floorFields[id].read(b, &q.entry)
 	return true
 }
 

@@ -1,18 +1,22 @@
 // Package floor encodes and decodes the MCPTT floor control messages of
-// TS 24.380 8, off-network and on-network.
+// TS 24.380 8 and the MCVideo transmission control messages of TS 24.581 9,
+// off-network and on-network.
 package floor
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/internal/wire"
 )
 
-// Type is a kind of message: the RTCP APP subtype without its acknowledgement bit.
+// Type is a kind of message: the RTCP APP subtype without its acknowledgement bit,
+// and for transmission control the APP name too.
 type Type uint8
 
-// The message types.
+// The floor control messages.
 const (
 	Request                 Type = 0
 	Granted                 Type = 1
@@ -35,7 +39,39 @@ var typeNames = wire.Names{
 	QueuePositionRequest: "Floor Queue Position Request", QueuePositionInfo: "Floor Queue Position Info",
 	Ack: "Floor Ack", UnicastMediaFlowControl: "Unicast Media Flow Control",
 	QueuedFloorRequests: "Queued Floor Requests", ReleaseMultiTalker: "Floor Release Multi Talker",
+
+	TransmissionRequest:                "Transmission Request",
+	TransmissionRelease:                "Transmission Release",
+	TransmissionQueuePositionRequest:   "Queue Position Request",
+	ReceiveMediaRequest:                "Receive Media Request",
+	TransmissionCancelRequest:          "Transmission Cancel Request",
+	RemoteTransmissionRequest:          "Remote Transmission Request",
+	RemoteTransmissionCancelRequest:    "Remote Transmission Cancel Request",
+	TransmissionGranted:                "Transmission Granted",
+	TransmissionRejected:               "Transmission Rejected",
+	TransmissionArbitrationTaken:       "Transmission Arbitration Taken",
+	TransmissionArbitrationRelease:     "Transmission Arbitration Release",
+	TransmissionRevoked:                "Transmission Revoked",
+	TransmissionQueuePositionInfo:      "Queue Position Info",
+	MediaTransmissionNotification:      "Media Transmission Notification",
+	ReceiveMediaResponse:               "Receive Media Response",
+	MediaReceptionNotification:         "Media Reception Notification",
+	TransmissionCancelResponse:         "Transmission Cancel Response",
+	TransmissionCancelRequestNotify:    "Transmission Cancel Request Notify",
+	RemoteTransmissionResponse:         "Remote Transmission Response",
+	RemoteTransmissionCancelResponse:   "Remote Transmission Cancel Response",
+	MediaReceptionOverrideNotification: "Media Reception Override Notification",
+	TransmissionEndNotify:              "Transmission End Notify",
+	TransmissionIdle:                   "Transmission Idle",
+	TransmissionEndRequest:             "Transmission End Request",
+	TransmissionEndResponse:            "Transmission End Response",
+	MediaReceptionEndRequest:           "Media Reception End Request",
+	MediaReceptionEndResponse:          "Media Reception End Response",
+	TransmissionControlAck:             "Transmission Control Ack",
 }
+
+// Types lists every message type, those of floor control first.
+func Types() []Type { return slices.Sorted(maps.Keys(layouts)) }
 
 // String returns the 3GPP name, such as "Floor Taken".
 func (t Type) String() string { return typeNames.Of(uint8(t)) }
@@ -99,6 +135,11 @@ const (
 	HasSource
 	HasTrack
 	HasAcknowledged
+	HasVideoSSRC
+	HasMessageType
+	HasResult
+	HasReceptionPriority
+	HasReceptionMode
 )
 
 // Values of Message.Cause in Floor Deny.
@@ -146,14 +187,14 @@ type Track struct {
 
 // RawField is a field that this package carries without interpreting it: those
 // for multi-talker calls, aliases, locations, queue management and flow
-// control (IDs 15 to 24), and any from a later release.
+// control (IDs 15 to 24 of floor control), and any from a later release.
 type RawField struct {
 	ID    uint8
 	Value []byte
 }
 
-// Message is any floor control message. A numeric field counts only if its bit
-// is in Present; a string or list counts when it is not empty.
+// Message is any floor or transmission control message. A numeric field counts
+// only if its bit is in Present; a string or list counts when it is not empty.
 type Message struct {
 	Type        Type
 	AckRequired bool   // asks for a Floor Ack; on-network only
@@ -167,10 +208,10 @@ type Message struct {
 	QueuePosition uint8
 	QueuePriority uint8
 	UserID        string // off-network the sender, but the addressee in Floor Granted and Floor Deny
-	GrantedParty  string
+	GrantedParty  string // in transmission control, the transmitting user
 	QueuedUserID  string
 	Indicator     Indicator
-	PartySSRC     uint32       // of the granted or queued participant
+	PartySSRC     uint32       // of the granted or queued participant; in transmission control, of its audio
 	Queue         []QueueEntry // head first, at most 253
 
 	Permission   uint16 // to request the floor: 0 no, 1 yes
@@ -179,4 +220,16 @@ type Message struct {
 	Track        Track
 	Acknowledged Type       // the message that a Floor Ack answers
 	Other        []RawField // at most 32
+
+	// Only transmission control has these, and it lacks Acknowledged.
+	VideoSSRC         uint32
+	MessageType       uint8  // the subtype that a Transmission Control Ack answers
+	MessageName       string // and its APP name, such as "MCV1"
+	Result            uint16 // 0 rejected, 1 granted
+	OverridingID      string
+	OverriddenID      string
+	ReceptionPriority uint8
+	ReceptionMode     uint16 // 0 automatic, 1 manual
+	Group             string
+	FunctionalAlias   string
 }

@@ -10,6 +10,8 @@ package rtcpapp
 import (
 	"encoding/binary"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/sidelink-gw/sidelink-gw/codec"
 	"github.com/sidelink-gw/sidelink-gw/codec/internal/wire"
@@ -33,14 +35,15 @@ const (
 // Packet is one APP packet. Body points into the datagram.
 type Packet struct {
 	Offset  int // in the datagram
+	Name    int // an index into the names given to Split
 	Subtype uint8
 	SSRC    uint32
 	Body    []byte
 }
 
-// Split returns the APP packets of a datagram that bear name, at least one,
-// and steps over all other RTCP.
-func Split(datagram []byte, name string) ([]Packet, error) {
+// Split returns the APP packets of a datagram that bear one of names, at least
+// one, and steps over all other RTCP.
+func Split(datagram []byte, names ...string) ([]Packet, error) {
 	if len(datagram) == 0 {
 		return nil, wire.At("header", 0, wire.Errorf(codec.Empty, "the datagram has no octets"))
 	}
@@ -57,7 +60,8 @@ func Split(datagram []byte, name string) ([]Packet, error) {
 		if len(b) < headerSize {
 			return nil, wire.At("length", start+2, wire.Errorf(codec.Truncated, "%d octets, the header alone needs %d", len(b), headerSize))
 		}
-		if string(b[8:headerSize]) != name {
+		name := slices.Index(names, string(b[8:headerSize]))
+		if name < 0 {
 			continue
 		}
 		if len(packets) == MaxPackets {
@@ -67,10 +71,10 @@ func Split(datagram []byte, name string) ([]Packet, error) {
 		if b[0]&paddingBit != 0 { // 3GPP never pads, but RFC 3550 allows it
 			body = body[:max(0, len(body)-int(b[len(b)-1]))]
 		}
-		packets = append(packets, Packet{start, b[0] & subtypeMask, binary.BigEndian.Uint32(b[4:]), body})
+		packets = append(packets, Packet{start, name, b[0] & subtypeMask, binary.BigEndian.Uint32(b[4:]), body})
 	}
 	if len(packets) == 0 {
-		return nil, wire.At("name", 0, wire.Errorf(codec.OtherProtocol, "no RTCP APP packet named %s", name))
+		return nil, wire.At("name", 0, wire.Errorf(codec.OtherProtocol, "no RTCP APP packet named %s", strings.Join(names, " or ")))
 	}
 	return packets, nil
 }
