@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/sidelink-gw/sidelink-gw/internal/audio"
 )
 
 // Values of Line.Bias.
@@ -136,6 +138,9 @@ func (s *Settings) validateBoard(r *report) {
 	b, l := &s.Board, &s.Legacy
 	if b.PTT.Name != "" && l.Squelch.Name != "" {
 		r.refuse("board.ptt.line", "with legacy.squelch the sound card listens to the legacy radio, so a button has no microphone; remove one of the two")
+	}
+	if l.Key.Name != "" && !audio.IsCard(s.Audio.Output) {
+		r.refuse("legacy.key.line", "the key follows the sound card's speech; name the card that feeds the legacy radio in audio.output")
 	}
 	if b.Selector.Mode == SelectorStep && len(b.Selector.Lines) > 1 {
 		r.refuse(WireSelector+".lines", "a button that steps has one line; for a switch, set board.selector.mode to rotary or binary")

@@ -44,6 +44,7 @@ func TestBadWiringIsRefused(t *testing.T) {
 		"board.selector.mode=step":       "has one line",
 		"board.emergency.cancel_hold=1s": "must be longer than hold",
 		"legacy.key_limit=1s":            "no time for speech",
+		"audio.output=heard.wav":         "name the card",
 		"legacy.key_limit=0s":            "from 1s to 10m",
 	} {
 		if _, _, err := Load(boardSample, []string{override}); err == nil || !strings.Contains(err.Error(), want) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/audio"
+	"github.com/sidelink-gw/sidelink-gw/internal/board"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 )
@@ -15,6 +16,7 @@ import (
 type Station struct {
 	*gateway.Radio
 	audio *audio.Device // nil without a sound card
+	board *board.Board  // nil without GPIO lines
 	parts []part
 }
 
@@ -31,11 +33,13 @@ type part struct {
 
 // wirings each add the parts that the settings ask for, unless devices already has their like.
 var wirings = []func(*Station, *config.Settings, *gateway.Devices) error{
+	(*Station).openBoard,
 	(*Station).wireBearer,
 	(*Station).wireAudio,
 	(*Station).wireFiles,
 	(*Station).wireGPSD,
 	(*Station).wireJournal, // last: it listens in on the devices of the others
+	(*Station).wireBoard,
 }
 
 // New prepares a radio. Devices that are given take the place of those in the settings.
@@ -74,8 +78,8 @@ func (s *Station) Start() error {
 	return nil
 }
 
-// Stop takes the radio off the air, and then stops its parts, the last first.
-func (s *Station) Stop() error { return errors.Join(s.Radio.Stop(), s.stopParts()) }
+// Stop idles the outputs, takes the radio off the air, and then stops its parts, the last first.
+func (s *Station) Stop() error { return errors.Join(s.idleBoard(), s.Radio.Stop(), s.stopParts()) }
 
 func (s *Station) stopParts() (err error) {
 	for _, p := range slices.Backward(s.parts) {

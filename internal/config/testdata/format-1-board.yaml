@@ -3,6 +3,7 @@ radio: {address: 127.0.0.11}
 groups:
   - {id: sip:fire@example.org, address: 239.255.0.1}
 security: {media: none}
+audio: {input: "alsa:Device", output: "alsa:Device"}
 board:
   emergency: {line: GPIO27, active: high, bias: none, hold: 2s, cancel_hold: 0s}
   selector:
