@@ -70,7 +70,7 @@ func TestLostOrSilentMicrophoneFreesTheFloor(t *testing.T) {
 }
 
 // delayOfMark speaks a loud frame amid silence, and returns how late it is played.
-func delayOfMark(alice, bob *node, ppm time.Duration) time.Duration {
+func delayOfMark(alice, bob *node, ppm int) time.Duration {
 	bob.heard, bob.playAt = nil, nil
 	at := alice.rig.now
 	alice.speak(OwnSource, slices.Concat(noise(1, 20*ms), silence(3*time.Second)), ppm)
@@ -98,7 +98,7 @@ func TestDelayRecoversFromAStalledCapture(t *testing.T) {
 }
 
 func TestDelayStaysWithASkewedCardForAnHour(t *testing.T) {
-	for _, ppm := range []time.Duration{200, -200} {
+	for _, ppm := range []int{200, -200} {
 		r, alice, bob := cardRig(t, func(s *config.Settings) { _ = s.Timers.Set(ptt.T206, 2*time.Hour) })
 		bob.env.Clocked = true
 		alice.press()

@@ -146,9 +146,9 @@ func (n *node) do(cmd Command) {
 }
 
 // speak pushes frames as a card does whose clock is off by some parts in a million.
-func (n *node) speak(source Source, samples []int16, ppm time.Duration) {
+func (n *node) speak(source Source, samples []int16, ppm int) {
 	for frame := range slices.Chunk(samples, media.FrameSamples) {
-		n.rig.run(media.FrameDuration - media.FrameDuration*ppm/1e6)
+		n.rig.run(media.FrameDuration - media.FrameDuration*time.Duration(ppm)/1e6)
 		n.Capture(n.rig.time(), source, (*media.Frame)(frame))
 	}
 }
