@@ -51,8 +51,10 @@ type Loop struct {
 	start       int64
 	samples     []complex64
 	demodulated bool
+	encoded     bool // one for sending, since it came
 
 	stream   stream
+	backlog  backlog
 	sync     synchronizer
 	receiver receiver
 	sender   sender
@@ -68,7 +70,8 @@ func New(c Config) *Loop {
 	l := &Loop{
 		pool: c.Pool, layer: c.Layer, device: c.Device, traits: c.Device.Traits(), rand: c.Rand, subframe: int64(n),
 		frequencyHz: c.FrequencyHz, count: c.Count, index: c.Rand.IntN(lte.Cycle), counters: c.Counters,
-		stream: newStream(c.Device, n), receiver: newReceiver(c.Pool, c.Layer), sender: sender{out: make([]complex64, n)},
+		stream: newStream(c.Device, n), backlog: backlog{samples: make([]complex64, maxBacklog*n)},
+		receiver: newReceiver(c.Pool, c.Layer), sender: sender{out: make([]complex64, n)},
 	}
 	l.sync = synchronizer{state: modemlink.Searching, searchUntil: l.count + leastSearch + l.rand.Int64N(leastSearch)}
 	return l

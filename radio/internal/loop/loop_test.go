@@ -109,7 +109,7 @@ func (f *field) together() {
 		r := n.Report()
 		samples := math.Remainder(n.clock()-first.clock(), lte.Cycle*subframe)
 		hz := n.radio.OffsetHz + r.OffsetHz - first.radio.OffsetHz - first.Report().OffsetHz
-		if r.State != modemlink.Synced || r.SLSSID != first.Report().SLSSID || math.Abs(samples) > 7 || math.Abs(hz) > 100 {
+		if r.State != modemlink.Synced || r.SLSSID%outOfCoverage != first.Report().SLSSID%outOfCoverage || math.Abs(samples) > 7 || math.Abs(hz) > 100 {
 			f.t.Fatalf("radio %d is %.1f samples and %.0f Hz from the first: %+v against %+v", i, samples, hz, r, first.Report())
 		}
 	}

@@ -1,8 +1,6 @@
 package loop
 
 import (
-	"slices"
-
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/modemlink"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/phy"
@@ -27,33 +25,6 @@ type candidate struct {
 	rank  rank
 	ahead int64
 	until int64 // the Count at which it is forgotten
-}
-
-// search goes on in every state, since another group may come in range at any time.
-func (l *Loop) search() {
-	resting := l.resting()
-	for {
-		samples, position := l.stream.unsearched()
-		if samples == nil {
-			return
-		}
-		if resting {
-			continue
-		}
-		if heard, ok := l.layer.Search(samples, position, 0); ok && l.usable(heard) {
-			l.consider(heard)
-		}
-	}
-}
-
-// resting spares the CPU, of which the search takes most. A radio that hears its
-// group, and has heard nothing better, searches in one sync period of four.
-func (l *Loop) resting() bool {
-	// The margin is for a sync subframe on the edge, and for the search's delay.
-	const every, margin = 4 * lte.SyncPeriod, 4
-	s := &l.sync
-	return s.state == modemlink.Synced && l.count-s.heardSync <= stale && l.count%every >= lte.SyncPeriod+margin &&
-		!slices.ContainsFunc(s.candidates[:], func(c candidate) bool { return l.count < c.until })
 }
 
 // consider decides whether to take the timing of a sync subframe (TS 36.331 5.10.8).

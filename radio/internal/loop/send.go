@@ -142,9 +142,9 @@ func (l *Loop) Block(b lte.Block) error {
 func (l *Loop) Transmit() error {
 	s, due := &l.sender, l.count+int64(l.traits.Ahead)
 	s.done = due
-	filled := l.maySend() && l.sync.state != modemlink.Searching && l.encode(due)
+	l.encoded = l.maySend() && l.sync.state != modemlink.Searching && l.encode(due)
 	s.dropUntil(due)
-	if !filled {
+	if !l.encoded {
 		return nil
 	}
 	// We send on the group's frequency, not on our oscillator's.

@@ -62,8 +62,8 @@ func (l *Loop) checkSync() {
 	l.demodulate()
 	s := &l.sync
 	heard, ok := l.layer.CheckSync(s.reference.id())
-	if !ok && s.id != s.reference.id() {
-		heard, ok = l.layer.CheckSync(s.id)
+	if !ok && s.reference.id() < outOfCoverage {
+		heard, ok = l.layer.CheckSync(s.reference.id() + outOfCoverage) // of those further from the cell
 	}
 	if !ok || !l.usable(heard) || heard.MIB.Index != l.index {
 		return

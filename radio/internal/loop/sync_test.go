@@ -254,3 +254,13 @@ func TestAChangeOfTimingDropsTheOldGrants(t *testing.T) {
 		t.Error("an SCI went out at the old timing")
 	}
 }
+
+func TestRadiosInACallStillFindABetterTiming(t *testing.T) {
+	f, a, b := pair(t)
+	a.user.Talk, b.user.Talk = 1000, 1000
+	f.beacon(a, phy.Sync{ID: 7, MIB: lte.MIB{PRBs: 6, Index: 38, InCoverage: true}}, 12)
+	f.run(1000 + silence)
+	if f.together(); a.Report().SLSSID != 7 {
+		t.Errorf("%+v", a.Report())
+	}
+}

@@ -81,7 +81,9 @@ func (r *Radio) airTime(ours int64) float64 { return r.Start + float64(ours)*(1-
 
 func stamp(at int64) complex64 { return complex(float32(at>>16+1), float32(at&0xffff)) }
 
-// Receive implements device.Device.
+// Receive implements device.Device. The race detector would spend most of a test in its loop.
+//
+//go:norace
 func (r *Radio) Receive(iq []complex64) (int64, error) {
 	for i := range iq {
 		iq[i] = stamp(r.Position + int64(i))
@@ -222,7 +224,7 @@ func (r *Radio) Search(in []complex64, position int64, offsetHz float64) (s phy.
 	}
 	from := position - 2*Subframe
 	r.each(r.airTime(from), 0, Subframe, r.OffsetHz+offsetHz, phy.MaxOffsetHz+100, func(b *Burst, q phy.Quality) {
-		deaf := slices.ContainsFunc(r.Sent[max(len(r.Sent)-8, 0):], func(own *Burst) bool { return math.Abs(own.At-b.At) < Subframe })
+		deaf := slices.ContainsFunc(r.Sent[max(len(r.Sent)-40, 0):], func(own *Burst) bool { return math.Abs(own.At-b.At) < Subframe })
 		if b.Sync != nil && !deaf && from >= r.unbroken {
 			s, ok = phy.Sync{ID: b.Sync.ID, MIB: b.Sync.MIB, Position: from + int64(math.Round(float64(q.Delay))), Quality: phy.Quality{OffsetHz: q.OffsetHz}}, true
 		}
