@@ -21,6 +21,9 @@ type DemoOptions struct {
 	// Modem puts sidelink-modem in place of the simulated air: "channel" for three
 	// on its IQ channel, "zmq" for two on srsRAN's ZeroMQ driver. bob then gets the floor too.
 	Modem string
+	// Video makes the call one of MCVideo, with a built-in clip or the Annex B or MP4 file VideoInput.
+	Video      bool
+	VideoInput string
 }
 
 // Demo runs the radios alice, bob and carol on loopback, in real time, and

@@ -123,16 +123,16 @@ func (c *ctl) actionCommand(action gateway.Action) *cobra.Command {
 	}
 	for i, o := range action.Options {
 		switch name := strings.ToUpper(o.Name); {
+		case o.Flag != nil:
+			cmd.Flags().BoolVar(o.Flag(&command), o.Name, false, o.Help)
 		case i == 0 && action.Needed:
 			cmd.Use, cmd.Args = cmd.Use+" "+name, cobra.ExactArgs(1)
 		case i == 0:
 			cmd.Use, cmd.Args = cmd.Use+" ["+name+"]", cobra.MaximumNArgs(1)
-		case o.Flag != nil:
-			cmd.Flags().BoolVar(o.Flag(&command), o.Name, false, o.Help)
 		default:
 			cmd.Flags().StringVar(o.Text(&command), o.Name, "", o.Help)
 		}
-		if i == 0 {
+		if i == 0 && o.Text != nil {
 			cmd.Long = fmt.Sprintf("%s.\n\n%s is %s.", action.Help, strings.ToUpper(o.Name), strings.ReplaceAll(o.Help, "`", ""))
 		}
 	}

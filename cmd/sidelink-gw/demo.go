@@ -26,6 +26,8 @@ speech arrived.`,
 	cmd.Flags().StringVar(&options.Out, "out", "", "write the speech and the capture to `DIR` (default: a new temporary folder)")
 	cmd.Flags().StringVar(&options.Radio, "radio", "multicast", "the `BEARER`: multicast, or pc5 for the sidelink on the simulated air")
 	cmd.Flags().StringVar(&options.Modem, "modem", "", "with --radio pc5, run sidelink-modem on the `DEVICE` channel (three radios) or zmq (two)")
+	cmd.Flags().BoolVar(&options.Video, "video", false, "hold an MCVideo call, and write bob's pictures to bob.h264")
+	cmd.Flags().StringVar(&options.VideoInput, "video-input", "", "the H.264 `FILE` that alice sends (default: a built-in clip)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		err := hil.Demo(cmd.Context(), options, cmd.OutOrStdout())
 		if errors.Is(err, hil.ErrOptions) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/testenv"
 	"github.com/sidelink-gw/sidelink-gw/media"
@@ -136,4 +137,25 @@ func correlation(a, b []float64) float64 {
 	}
 	n := float64(len(a))
 	return (n*ab - sa*sb) / math.Sqrt((n*aa-sa*sa)*(n*bb-sb*sb))
+}
+
+// pictureSums has ffmpeg decode a file, and returns the checksum of all its pictures.
+func pictureSums(t *testing.T, path string) string {
+	t.Helper()
+	out, err := exec.Command(testenv.Tool(t, "ffmpeg"), "-v", "error", "-i", path, "-vsync", "passthrough", "-f", "md5", "-").CombinedOutput()
+	must(t, err)
+	return string(out)
+}
+
+func TestDemoWithVideo(t *testing.T) {
+	dir := t.TempDir()
+	clip, speech := filepath.Join(dir, "clip.h264"), writeWAV(t, filepath.Join(dir, "in.wav"), noise(1, time.Second))
+	must(t, exec.Command(testenv.Tool(t, "ffmpeg"), "-f", "lavfi", "-i", "testsrc2=d=2:s=320x240", "-c:v", "libx264", "-g", "12", clip).Run())
+	succeed(t, "demo", "--video", "--video-input", clip, "--input", speech, "--out", dir)
+	if sent, seen := pictureSums(t, clip), pictureSums(t, filepath.Join(dir, "bob.h264")); sent != seen {
+		t.Errorf("ffmpeg decodes %s from the clip, and %s from what bob saw", sent, seen)
+	}
+	if out, code := try(t, "demo", "--video", "--video-input", speech); code != 1 || !strings.Contains(out, "H.264") {
+		t.Errorf("with a file that is no video, exit status %d: %s", code, out)
+	}
 }

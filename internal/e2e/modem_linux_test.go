@@ -44,6 +44,18 @@ func TestSystemCallThroughModems(t *testing.T) {
 	}
 }
 
+func TestSystemVideoThroughModems(t *testing.T) {
+	needAMRWB(t)
+	must(t, buildModem())
+	dir := t.TempDir()
+	if out, err := exec.Command(program(t), "demo", "--radio", "pc5", "--modem", "channel", "--video", "--out", dir).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	if sent, seen := pictureSums(t, "../video/demo.h264"), pictureSums(t, filepath.Join(dir, "bob.h264")); sent != seen {
+		t.Errorf("bob's pictures differ:\n%s", seen)
+	}
+}
+
 // modem is the process ID of the radio's one child.
 func (p *process) modem() int {
 	p.t.Helper()

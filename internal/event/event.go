@@ -85,6 +85,19 @@ const (
 	ListenEnded   Kind = "listen_ended"   // Burst
 )
 
+// Video. In the push events, Peer is the user who asks or is asked.
+const (
+	VideoSent      Kind = "video_sent"     // Burst, in pictures, at the end of our transmission
+	VideoStarted   Kind = "video_started"  // the first picture of User is shown
+	VideoEnded     Kind = "video_ended"    // Burst, in pictures; Lost were withheld after a loss
+	PushRequested  Kind = "push_requested" // of us; Detail is the recipient
+	PushRefused    Kind = "push_refused"   // by us, for Cause
+	PushTrying     Kind = "push_trying"
+	PushSucceeded  Kind = "push_succeeded"
+	PushFailed     Kind = "push_failed" // Cause
+	PushUnanswered Kind = "push_unanswered"
+)
+
 // Protocol detail.
 const (
 	Sent       Kind = "sent"       // Message, Octets, Address
@@ -99,6 +112,7 @@ type Event struct {
 	Wall  time.Time     `json:"time"`
 	Radio string        `json:"radio"`
 
+	Service   string        `json:"service,omitempty"` // "MCVideo"; absent for MCPTT
 	Group     string        `json:"group,omitempty"`
 	Peer      string        `json:"peer,omitempty"`      // of a private call
 	Broadcast *uint16       `json:"broadcast,omitempty"` // the call ID, if the call is a broadcast
@@ -155,6 +169,7 @@ func Kinds() []Kind {
 		CallRinging, CallRejected, CallRefused, CallUnanswered, NotPermitted, PeerLocated,
 		AlertRaised, AlertMoved, AlertCancelled, AlertLapsed, AlertAcknowledged, CancelAcknowledged,
 		FloorGranted, FloorDenied, FloorQueued, FloorWarning, FloorLost, FloorTaken, FloorIdle, SecondTalker,
+		VideoSent, VideoStarted, VideoEnded, PushRequested, PushRefused, PushTrying, PushSucceeded, PushFailed, PushUnanswered,
 		TalkStarted, TalkEnded, ListenStarted, ListenEnded, Sent, Received, Transition,
 	}
 }

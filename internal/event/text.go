@@ -41,6 +41,11 @@ func Millis(d time.Duration) string { return fmt.Sprintf("%.1f ms", d.Seconds()*
 
 // String describes the event in one line, without its time or radio.
 func (e *Event) String() string {
+	if e.Service != "" {
+		voice := *e
+		voice.Service = ""
+		return "video, " + voice.String()
+	}
 	switch {
 	case e.Peer != "":
 		return "private with " + Name(e.Peer) + ": " + e.describe()
@@ -121,6 +126,12 @@ func (e *Event) describe() string {
 		return "hearing " + user
 	case ListenEnded:
 		return fmt.Sprintf("heard %d frames from %s, %d lost", e.Burst.Frames, user, e.Burst.Lost)
+	case VideoSent:
+		return fmt.Sprintf("sent %d pictures, %d dropped", e.Burst.Frames, e.Burst.Lost)
+	case VideoStarted:
+		return "seeing " + user
+	case VideoEnded:
+		return fmt.Sprintf("saw %d pictures from %s, %d withheld", e.Burst.Frames, user, e.Burst.Lost)
 	case Sent:
 		return fmt.Sprintf("sent %s to %s", e.Message, e.Address)
 	case Received:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/codec/sdp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 )
@@ -106,6 +107,9 @@ func (c *Core) press(r *request) error {
 	urgent := r.callType == monp.EmergencyGroupCall || r.callType == monp.ImminentPerilGroupCall
 	if g := c.groupByID(key.Target); key.Kind == ptt.GroupCall && c.protected() && g.sending == nil {
 		return errKeysExpired(g)
+	}
+	if l := c.leg(key.Target); key.Kind == ptt.PrivateCall && call.Live() && l.direction == sdp.RecvOnly {
+		return errors.New("in this video push or pull only the other user sends: hang up first")
 	}
 	if key.Kind == ptt.GroupCall && !urgent {
 		if own, ok := c.broadcastOn(key.Target, true); ok && r.callType != monp.BasicGroupCall || r.callType == monp.BroadcastGroupCall {
@@ -212,7 +216,9 @@ func (c *Core) cancelAlert(r *request) error {
 
 // selectGroup leaves a press that is under way on the group where it began.
 func (c *Core) selectGroup(r *request) error {
-	c.selected = r.group
+	for _, service := range c.services {
+		service.selected = service.groupByID(r.group.ID)
+	}
 	c.emit(&event.Event{Kind: event.Selected, Group: r.group.ID})
 	return nil
 }
@@ -221,14 +227,16 @@ func (c *Core) askPosition(*request) error {
 	if !c.mic.queued() {
 		return errors.New("this radio is not queued for the floor")
 	}
-	c.mic.session.floor.AskPosition(c.timerNow)
+	c.mic.session.floor.(*ptt.Floor).AskPosition(c.timerNow) // nothing else queues
 	return nil
 }
 
 func (c *Core) setPriority(r *request) error {
 	c.priority = r.priority
-	for _, s := range c.sessions {
-		s.floor.SetPriority(r.priority)
+	for _, service := range c.services {
+		for _, s := range service.sessions {
+			s.floor.SetPriority(r.priority)
+		}
 	}
 	return nil
 }

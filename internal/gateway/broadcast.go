@@ -32,7 +32,7 @@ func (c *Core) deliver(g *group, p *packet) bool {
 		case s.group != g || !s.local.has(p):
 		case s.call.Key.Kind == ptt.GroupCall:
 			call = s
-		case s.source.is(p.ssrc):
+		case s.source.is(p.ssrc), p.to == s.local.video && !s.call.Originating && s.fromOriginator(p):
 			s.receive(p)
 			return true
 		default:
@@ -61,7 +61,7 @@ func (c *Core) deliver(g *group, p *packet) bool {
 // beginsBroadcast reports whether p is the first we hear of a broadcast's
 // originator. rival is the group call on the same ports, or nil.
 func (s *session) beginsBroadcast(p *packet, rival *session) bool {
-	if s.call.Key.Kind != ptt.BroadcastCall || s.call.Originating || s.source.set {
+	if s.call.Key.Kind != ptt.BroadcastCall || s.call.Originating || s.source.set || p.to == s.local.video {
 		return false
 	}
 	if p.floor != nil {
@@ -72,6 +72,10 @@ func (s *session) beginsBroadcast(p *packet, rival *session) bool {
 			return false
 		}
 	}
+	return s.fromOriginator(p)
+}
+
+func (s *session) fromOriginator(p *packet) bool {
 	if s.keys != nil {
 		return s.keys.MadeBy(p.origin, s.call.Originator)
 	}

@@ -23,9 +23,13 @@ func (h callHost) Send(to ptt.CallKey, m *monp.Message) {
 		return
 	}
 	var address netip.AddrPort
-	if to.Kind == ptt.PrivateCall {
+	switch to.Kind {
+	case ptt.PrivateCall:
 		address = netip.AddrPortFrom(h.leg(to.Target).address, monp.Port)
-	} else {
+	case ptt.VideoPush:
+		peer, _ := h.addressOf(to.Target) // without one, the bearer refuses
+		address = netip.AddrPortFrom(peer, monp.Port)
+	default:
 		address = h.groupByID(to.Target).signalling
 	}
 	pppp := uint8(ppppSignalling)
@@ -43,11 +47,13 @@ func isEmergency(t monp.CallType) bool {
 func (h callHost) Offer(key ptt.CallKey) string {
 	var text string
 	var err error
+	plan := h.ownPlan()
 	switch g := h.groupByID(key.Target); key.Kind {
 	case ptt.GroupCall:
-		text, err = h.describe(g.call, h.ownFormat(), g.Queueing, nil)
+		plan.queueing = g.Queueing
+		text, err = h.describe(g.call, plan, nil)
 	case ptt.BroadcastCall:
-		text, err = h.describe(g.broadcast, h.ownFormat(), false, nil)
+		text, err = h.describe(g.broadcast, plan, nil)
 	case ptt.PrivateCall:
 		text, err = h.offerPrivate(h.leg(key.Target))
 	}
@@ -108,6 +114,8 @@ var noticeEvents = map[ptt.NoticeKind]event.Kind{
 	ptt.NoAnswer: event.CallUnanswered, ptt.PeerLocated: event.PeerLocated,
 	ptt.AlertRaised: event.AlertRaised, ptt.AlertMoved: event.AlertMoved, ptt.AlertCancelled: event.AlertCancelled,
 	ptt.AlertLapsed: event.AlertLapsed, ptt.AlertAcknowledged: event.AlertAcknowledged, ptt.CancelAcknowledged: event.CancelAcknowledged,
+	ptt.PushRequested: event.PushRequested, ptt.PushRefused: event.PushRefused, ptt.PushTrying: event.PushTrying,
+	ptt.PushSucceeded: event.PushSucceeded, ptt.PushFailed: event.PushFailed, ptt.PushUnanswered: event.PushUnanswered,
 }
 
 func (h callHost) Notify(n ptt.Notice) {
@@ -125,7 +133,13 @@ func (h callHost) Notify(n ptt.Notice) {
 			s.call.Type = n.Type
 			s.floor.SetCallType(n.Type, n.User == h.settings.User)
 		}
-	case ptt.Rejected, ptt.Refused:
+	case ptt.PushRequested:
+		h.remote, h.unsettled = &remotePush{requester: n.Key.Target, recipient: n.Recipient, reason: monp.ReasonFailed}, true
+		e.Detail = n.Recipient.Target
+	case ptt.Rejected, ptt.Refused, ptt.PushRefused, ptt.PushFailed:
+		if r := h.remote; r != nil && r.recipient == n.Key {
+			r.reason = n.Reason
+		}
 		e.Cause = n.Reason.String()
 		if o := h.door.admitted; n.Kind == ptt.Refused && o != nil && o.err != nil {
 			e.Detail = errors.Unwrap(o.err).Error()
@@ -145,7 +159,7 @@ func (h callHost) Notify(n ptt.Notice) {
 
 // callEvent starts an event about one call.
 func callEvent(kind event.Kind, key ptt.CallKey) *event.Event {
-	if key.Kind == ptt.PrivateCall {
+	if key.Kind == ptt.PrivateCall || key.Kind == ptt.VideoPush {
 		return &event.Event{Kind: kind, Peer: key.Target}
 	}
 	e := &event.Event{Kind: kind, Group: key.Target}

@@ -21,6 +21,8 @@ type Command struct {
 	Group    string `json:"group,omitempty"`
 	User     string `json:"user,omitempty"`
 	Type     string `json:"type,omitempty"`
+	Video    bool   `json:"video,omitempty"`
+	To       string `json:"to,omitempty"`
 	Manual   bool   `json:"manual,omitempty"`
 	Position string `json:"position,omitempty"`
 	Priority string `json:"priority,omitempty"`
@@ -41,6 +43,8 @@ var (
 	optUser     = &Option{Name: "user", Help: "the `USER` of a private call, by ID or short name", Text: func(c *Command) *string { return &c.User }}
 	optType     = &Option{Name: "type", Help: "the call's `TYPE`: basic, imminent-peril, emergency or broadcast", Text: func(c *Command) *string { return &c.Type }}
 	optManual   = &Option{Name: "manual", Help: "ring, and wait for the callee's user to accept", Flag: func(c *Command) *bool { return &c.Manual }}
+	optVideo    = &Option{Name: "video", Help: "MCVideo instead of MCPTT", Flag: func(c *Command) *bool { return &c.Video }}
+	optTo       = &Option{Name: "to", Help: "the `USER` who is to get the video (default: this radio)", Text: func(c *Command) *string { return &c.To }}
 	optPosition = &Option{Name: "position", Help: "latitude,longitude[,altitude] or none; put -- before a minus sign", Text: func(c *Command) *string { return &c.Position }}
 	optPriority = &Option{Name: "priority", Help: "a number from 0 to 255", Text: func(c *Command) *string { return &c.Priority }}
 )
@@ -60,22 +64,26 @@ type Action struct {
 var ErrBadCommand = errors.New("bad command")
 
 var (
-	callOptions = []*Option{optGroup, optUser, optType}
-	allOptions  = []*Option{optGroup, optUser, optType, optManual, optPosition, optPriority}
-	actions     = []Action{
+	callOptions  = []*Option{optGroup, optUser, optType, optVideo}
+	groupOptions = []*Option{optGroup, optVideo}
+	allOptions   = []*Option{optGroup, optUser, optType, optManual, optVideo, optTo, optPosition, optPriority}
+	actions      = []Action{
 		{"press", "Press PTT, starting a call if there is none", callOptions, false, (*Core).press},
-		{"release", "Release PTT", nil, false, (*Core).release},
+		{"release", "Release PTT, or stop sending video", []*Option{optVideo}, false, (*Core).release},
 		{"select", "Choose the group that PTT talks on", callOptions[:1], true, (*Core).selectGroup},
-		{"call", "Start or join a group call without talking", []*Option{optGroup, optType}, false, (*Core).start},
-		{"broadcast", "Start a broadcast call, in which only this radio talks", callOptions[:1], false, (*Core).broadcast},
-		{"private", "Start a private call", []*Option{optUser, optType, optManual}, true, (*Core).start},
+		{"call", "Start or join a group call without talking", []*Option{optGroup, optType, optVideo}, false, (*Core).start},
+		{"broadcast", "Start a broadcast call, in which only this radio talks", groupOptions, false, (*Core).broadcast},
+		{"private", "Start a private call", []*Option{optUser, optType, optManual, optVideo}, true, (*Core).start},
 		{"accept", "Accept a call that waits for an answer", callOptions, false, onCall((*Core).incoming, (*ptt.Client).Accept)},
 		{"reject", "Reject a call that waits for an answer", callOptions, false, onCall((*Core).incoming, (*ptt.Client).Reject)},
 		{"hangup", "Leave a call", callOptions, false, onCall((*Core).leaving, (*ptt.Client).Release)},
 		{"upgrade", "Make a call an emergency or imminent peril call", callOptions, false, (*Core).upgrade},
-		{"downgrade", "End a call's emergency or imminent peril", callOptions[:2], false, onCall((*Core).typed, (*ptt.Client).Downgrade)},
-		{"alert", "Raise an emergency alert", callOptions[:1], false, (*Core).raiseAlert},
-		{"cancel-alert", "Cancel our emergency alert, on all groups unless one is named", callOptions[:1], false, (*Core).cancelAlert},
+		{"downgrade", "End a call's emergency or imminent peril", []*Option{optGroup, optUser, optVideo}, false, onCall((*Core).typed, (*ptt.Client).Downgrade)},
+		{"alert", "Raise an emergency alert", groupOptions, false, (*Core).raiseAlert},
+		{"cancel-alert", "Cancel our emergency alert, on all groups unless one is named", groupOptions, false, (*Core).cancelAlert},
+		{"push", "Call a user and send video", []*Option{optUser, optManual}, true, onVideo((*Core).push)},
+		{"pull", "Call a user and have that radio send video", []*Option{optUser, optManual}, true, onVideo((*Core).pull)},
+		{"remote-push", "Ask a user's radio to send video to another user or a group", []*Option{optUser, optTo, optGroup}, true, onVideo((*Core).requestPush)},
 		{"queue-position", "Ask for our place in the floor queue", nil, false, (*Core).askPosition},
 		{"priority", "Set the floor priority of our presses", []*Option{optPriority}, true, (*Core).setPriority},
 		{"position", "Set the position that alerts carry", []*Option{optPosition}, true, (*Core).setPosition},
@@ -128,7 +136,11 @@ func (cmd Command) read() (*Action, *request, error) {
 	switch {
 	case action.Needed && !action.Options[0].given(&cmd):
 		return bad(cmd.Action+" needs a %s", action.Options[0].Name)
-	case cmd.Group != "" && cmd.User != "":
+	case cmd.Group != "" && cmd.To != "":
+		return bad("the video goes to a group or to a user, not both")
+	case cmd.Video && cmd.User != "" && r.callType == monp.EmergencyGroupCall:
+		return bad("MCVideo has no emergency private call")
+	case cmd.Group != "" && cmd.User != "" && !slices.Contains(action.Options, optTo):
 		return bad("name a group or a user, not both")
 	case !known:
 		return bad("the type is basic, imminent-peril, emergency or broadcast, not %s", cmd.Type)
@@ -153,6 +165,31 @@ func (cmd Command) read() (*Action, *request, error) {
 func (c *Core) Do(now Time, cmd Command) error {
 	c.begin(now)
 	defer c.finish()
+	v := c.of(monp.MCVideo)
+	if cmd.Video {
+		if v == nil {
+			return errNoVideo
+		}
+		return v.do(cmd)
+	}
+	err := c.do(cmd)
+	// With no such voice call, a video call is meant.
+	if errors.Is(err, ptt.ErrNoCall) && v != nil && v.do(cmd) == nil {
+		return nil
+	}
+	return err
+}
+
+func onVideo(run func(*Core, *request) error) func(*Core, *request) error {
+	return func(c *Core, r *request) error {
+		if v := c.of(monp.MCVideo); v != nil {
+			return run(v, r)
+		}
+		return errNoVideo
+	}
+}
+
+func (c *Core) do(cmd Command) error {
 	action, r, err := cmd.read()
 	if err == nil && cmd.Group != "" {
 		r.group, err = c.findGroup(cmd.Group)

@@ -7,13 +7,16 @@ import (
 	"io"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/codec/sdp"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/h264"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/security"
@@ -46,6 +49,11 @@ type Env struct {
 	SoundCard bool
 	// Clocked says that Speaker needs a frame every 20 ms of a burst, made up if need be.
 	Clocked bool
+	// The video to send is a Clip, or comes through Core.CaptureVideo while Camera has been told true.
+	Clip   *h264.Clip
+	Camera func(on bool)
+	// Screen receives each picture when it is due. It may be nil.
+	Screen func(*Picture)
 	// Rand draws call IDs and back-off times, never anything secret.
 	Rand *rand.Rand
 	// NewStream gives the SSRC and starting index of each call's media.
@@ -57,32 +65,48 @@ type Env struct {
 }
 
 // Core is one radio's logic. It is not safe for concurrent use.
+//
+// Its own fields are those of one service. NewCore returns that of MCPTT, whose
+// exported methods also drive the Core of MCVideo, if there is one.
 type Core struct {
-	settings   *config.Settings
-	env        Env
-	clearMedia bool
-	now        Time
-	// timerNow is the time that timers count from: see Advance.
-	timerNow time.Duration
-	deadline time.Duration
-
+	*common
+	service  monp.Service
+	settings *config.Settings
 	client   *ptt.Client
 	groups   []*group
 	selected *group
 	sessions []*session
 	legs     []*leg
 	nextPair uint8 // of the ports for private calls
+	mic      transmitter
+	door     doorman
+
+	// Of MCVideo only.
+	camera          camera
+	maxVideoBacklog int
+	offering        sdp.Direction // of the private call that is being started
+	remote          *remotePush
+}
+
+// common is what a radio's services share.
+type common struct {
+	services   []*Core // by monp.Service
+	clearMedia bool
+	now        Time
+	// timerNow is the time that timers count from: see Advance.
+	timerNow time.Duration
+	deadline time.Duration
+	clock    clockWatch
+	env      Env
+
 	peers    peers
 	priority uint8
 	position *geo.Position // as locator chose it
 	locator  locator
-	clock    clockWatch
-	mic      transmitter
 	micFault error
 	speaker  speaker
 
 	worker  worker
-	door    doorman
 	keyring *mikey.Keyring // nil if the user has no keys
 	// keyFault is why the key set of this period cannot be used.
 	keyFault               error
@@ -100,8 +124,7 @@ type Core struct {
 
 // NewCore makes a radio from validated settings.
 func NewCore(settings *config.Settings, env Env) *Core {
-	c := &Core{
-		settings:   settings,
+	shared := &common{
 		env:        env,
 		clearMedia: settings.Security.Media == config.MediaNone,
 		deadline:   ptt.Never,
@@ -113,17 +136,26 @@ func NewCore(settings *config.Settings, env Env) *Core {
 		drops:      map[DropCause]*dropCount{},
 		warnings:   map[string]time.Duration{},
 	}
-	c.mic = newTransmitter(c)
+	c := shared.addService(monp.MCPTT, settings)
 	c.speaker.core = c
+	if settings.Video.Enabled {
+		shared.addService(monp.MCVideo, videoSettings(settings)).maxVideoBacklog = videoBacklog(settings)
+	}
+	return c
+}
+
+func (shared *common) addService(service monp.Service, settings *config.Settings) *Core {
+	c := &Core{common: shared, service: service, settings: settings}
+	c.services, c.mic = append(c.services, c), newTransmitter(c)
 	calls := ptt.Config{
-		Service: monp.MCPTT, User: settings.User, Timers: settings.Timers, Rand: env.Rand,
+		Service: service, User: settings.User, Timers: settings.Timers, Rand: c.env.Rand, MayPush: c.mayPush,
 		Organization: settings.Organization, Denied: settings.Denied,
 		MaxGroupCalls: settings.Calls.MaxGroupCalls, MaxPrivateCalls: settings.Calls.MaxPrivateCalls,
 		AskPrivate: settings.Calls.AskPrivate, HideReason: settings.Calls.HideReason, KeyedOffers: c.protected(),
 	}
 	for i := range settings.Groups {
 		g := &settings.Groups[i]
-		c.groups = append(c.groups, newGroup(g, c.protected()))
+		c.groups = append(c.groups, c.newGroup(g))
 		calls.Groups = append(calls.Groups, ptt.GroupConfig{ID: g.ID, UserAck: g.UserAck, ConfirmMode: g.ConfirmMode, Rejoin: g.Rejoin, Denied: g.Denied})
 	}
 	c.selected = c.groups[0]
@@ -138,8 +170,10 @@ func (c *Core) Start(now Time) error {
 	c.begin(now)
 	defer c.finish()
 	ports := []netip.AddrPort{netip.AddrPortFrom(c.settings.Radio.Address, monp.Port)}
-	for _, g := range c.groups {
-		ports = append(ports, g.signalling, g.call.audio, g.call.control, g.broadcast.audio, g.broadcast.control)
+	for _, service := range c.services {
+		for _, g := range service.groups {
+			ports = slices.Concat(ports, []netip.AddrPort{g.signalling}, g.call.all(), g.broadcast.all())
+		}
 	}
 	for _, port := range ports {
 		if err := c.env.Network.Listen(port); err != nil {
@@ -156,6 +190,14 @@ func (c *Core) Start(now Time) error {
 // plays what has been received. The core takes no input afterwards.
 func (c *Core) Stop(now Time) {
 	c.begin(now)
+	for _, service := range c.services {
+		service.endCalls()
+	}
+	c.deadline = ptt.Never
+	c.emit(&event.Event{Kind: event.Stopped})
+}
+
+func (c *Core) endCalls() {
 	c.mic.abort()
 	// Nobody but us can end these, and peers would wait minutes for them.
 	for _, call := range c.client.Calls() {
@@ -166,8 +208,6 @@ func (c *Core) Stop(now Time) {
 	for len(c.sessions) > 0 {
 		c.closeSession(c.sessions[0])
 	}
-	c.deadline = ptt.Never
-	c.emit(&event.Event{Kind: event.Stopped})
 }
 
 // SetLink tells the core that its bearer went up or down.
@@ -208,15 +248,25 @@ func (c *Core) Advance(now Time) {
 		} else {
 			c.timerNow = max(c.timerNow, c.deadline)
 		}
-		c.client.Advance(c.callTime())
-		for _, s := range c.sessions {
-			s.floor.Advance(c.timerNow)
-			s.advanceBurst()
+		for _, service := range c.services {
+			service.expire()
 		}
-		c.mic.advance()
 		c.finish()
 	}
 	c.timerNow = now.Mono
+}
+
+func (c *Core) expire() {
+	c.client.Advance(c.callTime())
+	for _, s := range c.sessions {
+		s.floor.Advance(c.timerNow)
+		if s.advanceBurst(); s.video != nil {
+			s.advanceScreen()
+		}
+	}
+	if c.mic.advance(); c.isVideo() {
+		c.advanceCamera()
+	}
 }
 
 // begin brings the core up to the time of an input.
@@ -226,16 +276,34 @@ func (c *Core) begin(now Time) { c.Advance(now) }
 func (c *Core) finish() {
 	for c.unsettled {
 		c.unsettled = false
-		for _, g := range c.groups {
-			g.early.replay(c.timerNow, func(p *packet) bool { return c.deliver(g, p) })
+		for _, service := range c.services {
+			service.settle()
 		}
-		c.settleLegs()
-		c.mic.settle()
 	}
-	c.deadline = min(c.client.Deadline(), c.mic.deadline())
+	c.deadline = ptt.Never
+	for _, service := range c.services {
+		c.deadline = min(c.deadline, service.nextDeadline())
+	}
+}
+
+func (c *Core) settle() {
+	for _, g := range c.groups {
+		g.early.replay(c.timerNow, func(p *packet) bool { return c.deliver(g, p) })
+	}
+	c.settleLegs()
+	if c.mic.settle(); c.isVideo() {
+		c.settleVideo()
+	}
+}
+
+func (c *Core) nextDeadline() time.Duration {
+	deadline := min(c.client.Deadline(), c.mic.deadline())
 	for _, s := range c.sessions {
-		c.deadline = min(c.deadline, s.floor.Deadline(), s.burstDeadline())
+		if deadline = min(deadline, s.floor.Deadline(), s.burstDeadline()); s.video != nil {
+			deadline = min(deadline, s.screenDeadline(), c.cameraDeadline())
+		}
 	}
+	return deadline
 }
 
 func (c *Core) emit(e *event.Event) {
@@ -250,6 +318,9 @@ func (c *Core) emit(e *event.Event) {
 	}
 	if c.env.Emit != nil {
 		e.Mono, e.Wall, e.Radio = c.now.Mono, c.now.Wall, c.settings.User
+		if c.isVideo() && (e.Group != "" || e.Peer != "" || e.Message != "") {
+			e.Service = c.service.String()
+		}
 		c.env.Emit(e)
 	}
 }
@@ -268,4 +339,6 @@ const (
 	ppppEmergencySpeech
 	ppppPerilSpeech
 	ppppSpeech
+	ppppEmergencyVideo
+	ppppVideo
 )

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/bits"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
@@ -12,37 +13,51 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/media"
 )
 
-// ports are the two UDP ports of a call's media.
-type ports struct{ audio, control netip.AddrPort }
+// ports are the UDP ports of a call's media. Only MCVideo has the third.
+type ports struct{ audio, control, video netip.AddrPort }
 
 func portsAt(address netip.Addr, audio, control uint16) ports {
-	return ports{netip.AddrPortFrom(address, audio), netip.AddrPortFrom(address, control)}
+	return ports{audio: netip.AddrPortFrom(address, audio), control: netip.AddrPortFrom(address, control)}
 }
 
-func (pair ports) valid() bool { return pair.audio.IsValid() }
+func (set *ports) valid() bool { return set.audio.IsValid() }
+
+func (set *ports) all() []netip.AddrPort {
+	if set.video.IsValid() {
+		return []netip.AddrPort{set.audio, set.control, set.video}
+	}
+	return []netip.AddrPort{set.audio, set.control}
+}
+
+func (set *ports) includes(port netip.AddrPort) bool {
+	return port == set.audio || port == set.control || port == set.video
+}
 
 // has reports whether a packet came to the port for its kind.
-func (pair *ports) has(p *packet) bool {
+func (set *ports) has(p *packet) bool {
 	if p.floor != nil {
-		return p.to == pair.control
+		return p.to == set.control
 	}
-	return p.to == pair.audio
+	return p.to == set.audio || p.to == set.video
 }
 
-func (c *Core) listen(pair ports) error {
-	if err := c.env.Network.Listen(pair.audio); err != nil {
-		return err
+func (c *Core) listen(set ports) error {
+	all := set.all()
+	for i, port := range all {
+		if err := c.env.Network.Listen(port); err != nil {
+			for _, opened := range all[:i] {
+				c.env.Network.Ignore(opened)
+			}
+			return err
+		}
 	}
-	err := c.env.Network.Listen(pair.control)
-	if err != nil {
-		c.env.Network.Ignore(pair.audio)
-	}
-	return err
+	return nil
 }
 
-func (c *Core) ignore(pair ports) {
-	c.env.Network.Ignore(pair.audio)
-	c.env.Network.Ignore(pair.control)
+func (c *Core) ignore(set ports) {
+	for _, port := range set.all() {
+		c.env.Network.Ignore(port)
+	}
 }
 
 // mediaPlan is what a call's SDP comes to for this radio.
@@ -50,20 +65,27 @@ type mediaPlan struct {
 	remote   ports
 	format   media.Format
 	queueing bool
+	// Of MCVideo: the payload type, and the direction as the SDP's writer sees it.
+	videoType uint8
+	direction sdp.Direction
 }
 
 // encodings are the rtpmap names of our codecs (RFC 4867, RFC 3551).
 var encodings = map[media.Codec]string{media.AMRWB: "AMR-WB", media.L16: "L16"}
 
-func (c *Core) ownFormat() media.Format {
+// ownPlan is the media of the calls that we start.
+func (c *Core) ownPlan() mediaPlan {
 	audio := &c.settings.Audio
-	return media.Format{Codec: audio.Codec, PayloadType: audio.PayloadType, OctetAlign: audio.Codec == media.AMRWB && audio.OctetAlign, FramesPerPacket: audio.FramesPerPacket}
+	return mediaPlan{videoType: c.settings.Video.PayloadType, format: media.Format{
+		Codec: audio.Codec, PayloadType: audio.PayloadType, OctetAlign: audio.Codec == media.AMRWB && audio.OctetAlign, FramesPerPacket: audio.FramesPerPacket,
+	}}
 }
 
-// describe writes our SDP (TS 24.379 10.2.1, 11.2.1).
-func (c *Core) describe(at ports, format media.Format, queueing bool, keyMgmt []byte) (string, error) {
+// describe writes our SDP (TS 24.379 10.2.1, 11.2.1; TS 24.281 9.3.1).
+func (c *Core) describe(at ports, plan mediaPlan, keyMgmt []byte) (string, error) {
+	format := plan.format
 	session := sdp.Session{
-		Service: monp.MCPTT,
+		Service: c.service,
 		Origin:  c.settings.Radio.Address,
 		Address: at.audio.Addr(),
 		Audio: sdp.Media{
@@ -78,8 +100,12 @@ func (c *Core) describe(at ports, format media.Format, queueing bool, keyMgmt []
 			}},
 		},
 		ControlPort: at.control.Port(),
-		Queueing:    queueing,
+		Queueing:    plan.queueing,
 		KeyMgmt:     keyMgmt,
+	}
+	if c.isVideo() {
+		session.Audio.Direction = plan.direction
+		session.Video = sdp.Media{Port: at.video.Port(), Direction: plan.direction, Formats: []sdp.Format{{PayloadType: plan.videoType, Encoding: "H264", ClockRate: 90000}}}
 	}
 	return session.Marshal()
 }
@@ -96,7 +122,21 @@ func (c *Core) planMedia(address netip.Addr, text string) (mediaPlan, error) {
 		return mediaPlan{}, fmt.Errorf("the call's speech and floor ports are %d and %d: they must differ, and be 1024 or more but not %d", audio, control, monp.Port)
 	}
 	format, err := c.chooseFormat(session.Audio)
-	return mediaPlan{portsAt(address, audio, control), format, session.Queueing}, err
+	plan := mediaPlan{remote: portsAt(address, audio, control), format: format, queueing: session.Queueing}
+	if err == nil && c.isVideo() {
+		err = plan.addVideo(session.Video)
+	}
+	return plan, err
+}
+
+func (plan *mediaPlan) addVideo(offer sdp.Media) error {
+	port := netip.AddrPortFrom(plan.remote.audio.Addr(), offer.Port)
+	i := slices.IndexFunc(offer.Formats, func(f sdp.Format) bool { return f.Encoding == "H264" && f.Unsupported == "" })
+	if i < 0 || !mediaPort(offer.Port) || plan.remote.includes(port) {
+		return errors.New("the call offers no H.264 that this radio can use, on a port of its own")
+	}
+	plan.remote.video, plan.videoType, plan.direction = port, offer.Formats[i].PayloadType, offer.Direction
+	return nil
 }
 
 func mediaPort(port uint16) bool { return port >= 1024 && port != monp.Port }

@@ -26,6 +26,7 @@ const (
 	DropWrongAddress DropCause = "wrong_address"
 	DropKeyRefused   DropCause = "setup_key"
 	DropRateLimited  DropCause = "setup_rate"
+	DropVideo        DropCause = "malformed_video"
 	DropSendFailed   DropCause = "send_failed"
 )
 

@@ -32,10 +32,20 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 	switch n.Kind {
 	case ptt.FloorGranted:
 		e.Kind, e.Delay = event.FloorGranted, c.now.Mono-c.mic.askedAt
-		h.shown = talker{}
-		h.endBurst()
+		if h.shown = (talker{}); h.video == nil {
+			h.endBurst()
+		}
 	case ptt.FloorDenied:
 		e.Kind, e.Cause = event.FloorDenied, denyCause(n.Cause)
+		if h.video != nil && n.Cause == 1 {
+			e.Cause = "transmission limit reached"
+		}
+	case ptt.FloorTalkerGone:
+		if h.followSender(h.name(n.User), false); h.burst.ssrc == n.SSRC {
+			h.endBurst()
+		}
+		h.shown = talker{}
+		return
 	case ptt.FloorQueuedAt:
 		e.Kind, e.Position = event.FloorQueued, n.Position
 	case ptt.FloorWarning:
@@ -50,7 +60,12 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 		e.Kind, e.Cause = event.FloorDenied, noAnswer
 	case ptt.FloorTalker:
 		e.Kind, e.User = event.FloorTaken, h.name(n.User)
-		h.setTalker(n.SSRC, n.User)
+		if h.video == nil || h.burst.ssrc == n.SSRC {
+			h.setTalker(n.SSRC, n.User)
+		}
+		if h.video != nil {
+			h.followSender(e.User, true)
+		}
 		shown := talker{n.SSRC, e.User}
 		if h.shown == shown {
 			return // the key had already given away the name

@@ -33,15 +33,15 @@ const (
 	probeInterval = 2 * time.Second
 )
 
-func newGroup(settings *config.Group, protected bool) *group {
+func (c *Core) newGroup(settings *config.Group) *group {
 	g := &group{
 		Group:      settings,
 		signalling: netip.AddrPortFrom(settings.Address, monp.Port),
-		call:       portsAt(settings.Address, settings.AudioPort, settings.FloorPort),
-		broadcast:  portsAt(settings.Address, settings.BroadcastAudioPort, settings.BroadcastFloorPort),
+		call:       c.ownPorts(settings.Address, settings.AudioPort, settings.FloorPort),
+		broadcast:  c.ownPorts(settings.Address, settings.BroadcastAudioPort, settings.BroadcastFloorPort),
 	}
-	if protected {
-		g.held, g.keys = settings.Keys, security.NewGroupReceiver(nil, security.MCPTT)
+	if c.protected() {
+		g.held, g.keys = settings.Keys, security.NewGroupReceiver(nil, c.keyService())
 	}
 	return g
 }
@@ -58,8 +58,10 @@ func (c *Core) groupByID(id string) *group {
 }
 
 func (c *Core) probeAll() {
-	for _, g := range c.groups {
-		c.probe(g)
+	for _, service := range c.services {
+		for _, g := range service.groups {
+			service.probe(g)
+		}
 	}
 }
 

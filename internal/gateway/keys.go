@@ -45,10 +45,12 @@ func (c *Core) SetKeys(now Time, fresh *config.Settings) {
 		return
 	}
 	c.keyring, c.keyFault, c.preparedAt = fresh.Security.Keyring, nil, 0
-	for _, g := range c.groups {
-		i := slices.IndexFunc(fresh.Groups, func(other config.Group) bool { return other.ID == g.ID })
-		g.held = fresh.Groups[i].Keys
-		c.reviewGroup(g, true)
+	for _, service := range c.services {
+		for _, g := range service.groups {
+			i := slices.IndexFunc(fresh.Groups, func(other config.Group) bool { return other.ID == g.ID })
+			g.held = fresh.Groups[i].Keys
+			service.reviewGroup(g, true)
+		}
 	}
 	c.reviewKeys()
 	c.emit(&event.Event{Kind: event.KeysReloaded})
@@ -85,8 +87,10 @@ func checkKeyring(running, fresh *mikey.Keyring, now time.Time) error {
 func (c *Core) reviewKeys() {
 	unix := c.now.Wall.Unix()
 	c.reviewedAt = unix
-	for _, g := range c.groups {
-		c.reviewGroup(g, false)
+	for _, service := range c.services {
+		for _, g := range service.groups {
+			service.reviewGroup(g, false)
+		}
 	}
 	if ring, now := c.keyring, c.now.Wall; ring != nil && !c.clockUnset() && unix/prepareEvery != c.preparedAt && len(c.worker.queues[jobPrepare]) == 0 {
 		c.preparedAt = unix / prepareEvery
@@ -128,6 +132,7 @@ func (c *Core) reviewGroup(g *group, reloaded bool) {
 	switch {
 	case same, !found && was == nil && !first:
 		return
+	case c.isVideo(): // MCPTT tells of the same keys
 	case !found:
 		c.emit(&event.Event{Kind: event.Warning, Group: g.ID, Cause: "keys", Detail: errKeysExpired(g).Error()})
 	case !first:
@@ -165,13 +170,19 @@ func errKeysExpired(g *group) error {
 // followKey moves a group's call to the key in force. The SSRC and its indexes run on.
 func (s *session) followKey() {
 	c, key := s.core, s.group.sending
-	var err error
-	switch {
-	case key == nil:
-	case s.protect == nil:
-		s.protect, err = security.NewGroupSender(*key, c.settings.User, security.MCPTT, s.stream)
-	default:
-		err = s.protect.Rekey(*key)
+	follow := func(protect **security.Sender, stream security.Stream) (err error) {
+		switch {
+		case key == nil:
+		case *protect == nil:
+			*protect, err = security.NewGroupSender(*key, c.settings.User, c.keyService(), stream)
+		default:
+			err = (*protect).Rekey(*key)
+		}
+		return err
+	}
+	err := follow(&s.protect, s.stream)
+	if v := s.video; v != nil {
+		err = errors.Join(err, follow(&v.protect, v.stream))
 	}
 	if s.keyless = key == nil || err != nil; s.keyless && c.mic.session == s {
 		c.unsettled = true

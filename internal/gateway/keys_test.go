@@ -231,7 +231,7 @@ func TestKeyChoiceWhenTheClockCannotTell(t *testing.T) {
 	year := func(y int) time.Time { return time.Date(y, 1, 1, 0, 0, 0, 0, time.UTC) }
 	keys := []security.GroupKey{{ID: 2, Activation: year(2031)}, {ID: 3, Activation: year(2032)}, {ID: 1, Activation: year(2030)}}
 	for now, want := range map[int]uint32{1970: 3, 2029: 1, 2031: 2} {
-		if got, _ := (&Core{now: Time{Wall: year(now)}}).chooseKey(keys); got.ID != want {
+		if got, _ := (&Core{common: &common{now: Time{Wall: year(now)}}}).chooseKey(keys); got.ID != want {
 			t.Errorf("in %d: %v, want %d", now, got, want)
 		}
 	}

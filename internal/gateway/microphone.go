@@ -51,20 +51,28 @@ func (c *Core) Capture(now Time, source Source, frame *media.Frame) { c.capture(
 // CaptureCard is Capture for a frame of the radio's own card, whose last sample
 // was spoken age ago. A press sends what was spoken between it and its release.
 func (c *Core) CaptureCard(now Time, frame *media.Frame, age time.Duration) {
-	l := &c.mic.live
-	l.cardLag = max(age, l.cardLag-time.Millisecond)
+	for _, service := range c.services {
+		l := &service.mic.live
+		l.cardLag = max(age, l.cardLag-time.Millisecond)
+	}
 	c.capture(now, OwnSource, frame, age)
 }
 
 func (c *Core) capture(now Time, source Source, frame *media.Frame, age time.Duration) {
-	if t := &c.mic; t.state == pressIdle || !t.live.on || t.source != source {
-		return
+	for _, service := range c.services {
+		t := &service.mic
+		if !t.takes(source) {
+			continue
+		}
+		if c.begin(now); t.takes(source) {
+			t.captureLive(frame, age)
+		}
+		c.finish()
 	}
-	c.begin(now)
-	defer c.finish()
-	if c.mic.state != pressIdle {
-		c.mic.captureLive(frame, age)
-	}
+}
+
+func (t *transmitter) takes(source Source) bool {
+	return t.state != pressIdle && t.live.on && t.source == source
 }
 
 // SetMicrophone says why the radio's own microphone does not work, or with nil
@@ -73,8 +81,10 @@ func (c *Core) SetMicrophone(now Time, fault error) {
 	c.begin(now)
 	defer c.finish()
 	c.micFault = fault
-	if t := &c.mic; fault != nil && t.state != pressIdle && t.source == OwnSource {
-		t.lose()
+	for _, service := range c.services {
+		if t := &service.mic; fault != nil && t.state != pressIdle && t.source == OwnSource {
+			t.lose()
+		}
 	}
 }
 
@@ -118,7 +128,7 @@ func (t *transmitter) captureLive(frame *media.Frame, age time.Duration) {
 		return
 	}
 	// A pause works off what waited for the floor.
-	if t.state != pressDraining && !t.queued() && (t.backlog.count == 0 || !t.sending || !silent(frame, t.peak)) {
+	if t.state != pressDraining && !t.waits() && (t.backlog.count == 0 || !t.sending || !silent(frame, t.peak)) {
 		t.keep(frame, spokenTo-media.FrameDuration)
 	}
 	if t.state == pressTail && t.endsTail(spokenTo-media.FrameDuration) {
@@ -141,6 +151,10 @@ func (t *transmitter) starve() {
 }
 
 func (t *transmitter) lose() {
+	if t.core.isVideo() { // the pictures go on, with silence
+		t.live.on, t.nextFrame = false, t.core.timerNow+media.FrameDuration
+		return
+	}
 	e := callEvent(event.FloorLost, t.target)
 	e.Cause = "no microphone"
 	t.core.emit(e)

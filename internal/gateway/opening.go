@@ -222,7 +222,7 @@ func (c *Core) keyAnswer(l *leg, offer string) error {
 	case o != nil && o.err != nil:
 		return o.err
 	case o != nil:
-		l.setKey(o.key, security.Responder, o.keyMgmt)
+		l.setKey(o.key, c.keyService(), security.Responder, o.keyMgmt)
 	default: // an upgrade keeps the call's key
 		if offered := keyMgmtOf(offer); len(offered) > 0 && !bytes.Equal(offered, l.keyMgmt) {
 			return errKeyChanged

@@ -78,7 +78,8 @@ func (c *Core) learnFromSignalling(source netip.Addr, m *monp.Message) {
 
 func (s *session) learnFromFloor(p *packet, m *floor.Message) {
 	// These name their addressee, unless the originator grants itself the floor.
-	if m.Type == floor.Deny || m.Type == floor.QueuePositionInfo || m.Type == floor.Granted && m.PartySSRC != m.SSRC {
+	if m.Type == floor.Deny || m.Type == floor.QueuePositionInfo || m.Type == floor.Granted && m.PartySSRC != m.SSRC ||
+		m.Type.IsVideo() && m.Type != floor.TransmissionRequest && m.Type != floor.TransmissionArbitrationTaken && m.PartySSRC != m.SSRC {
 		return
 	}
 	c, from := s.core, p.from.Addr()
@@ -95,6 +96,19 @@ func (c *Core) addressOf(user string) (netip.Addr, bool) {
 		}
 	}
 	return netip.Addr{}, false
+}
+
+// userAt is the one user known to be at an address, or "".
+func (c *Core) userAt(address netip.Addr) (found string) {
+	for _, user := range c.knownUsers() {
+		if at, _ := c.addressOf(user); at == address {
+			if found != "" {
+				return ""
+			}
+			found = user
+		}
+	}
+	return found
 }
 
 // knownUsers lists those whom a private call can reach.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/codec/sdp"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
@@ -22,6 +23,9 @@ type leg struct {
 	local ports
 	plan  mediaPlan
 	early earlyQueue
+	// direction is ours; pulled is set until the video that the peer asked for is started.
+	direction sdp.Direction
+	pulled    bool
 	legKey
 }
 
@@ -110,9 +114,9 @@ func (c *Core) fromPeer(l *leg, source netip.Addr) bool {
 // do not reach the next.
 func (c *Core) openLeg(l *leg) (err error) {
 	for tries := 0; !l.local.valid() && tries < config.PrivatePortPairs; tries++ {
-		port := c.settings.Calls.PrivatePort + 4*uint16(c.nextPair%config.PrivatePortPairs)
+		port := c.settings.Calls.PrivatePort + (4+2*uint16(c.service))*uint16(c.nextPair%config.PrivatePortPairs)
 		c.nextPair++
-		pair := portsAt(c.settings.Radio.Address, port, port+2)
+		pair := c.ownPorts(c.settings.Radio.Address, port, port+2)
 		if slices.ContainsFunc(c.legs, func(other *leg) bool { return other.local == pair }) {
 			continue
 		}
@@ -131,6 +135,7 @@ func (c *Core) closeLeg(l *leg) {
 		c.ignore(l.local)
 	}
 	c.worker.withdraw(func(job queued) bool { return job.leg == l })
+	l.pulled = false
 	l.local, l.early, l.legKey = ports{}, nil, legKey{}
 }
 
@@ -148,7 +153,7 @@ func (c *Core) settleLegs() {
 }
 
 func (c *Core) receivePrivateMedia(d *radio.Datagram) {
-	i := slices.IndexFunc(c.legs, func(l *leg) bool { return l.local.audio == d.Dst || l.local.control == d.Dst })
+	i := slices.IndexFunc(c.legs, func(l *leg) bool { return l.local.includes(d.Dst) })
 	if i < 0 {
 		return
 	}
@@ -172,13 +177,20 @@ func (c *Core) offerPrivate(l *leg) (string, error) {
 		return "", err
 	}
 	if c.session(privateKey(l.peer)) != nil {
-		return c.describe(l.local, l.plan.format, false, nil)
+		return c.describeLeg(l, l.plan, nil)
 	}
-	if c.protected() && !l.fresh {
-		c.seal(l)
-		return "", nil
+	if !l.fresh {
+		if l.direction = c.offering; c.protected() {
+			c.seal(l)
+			return "", nil
+		}
 	}
-	return c.describe(l.local, c.ownFormat(), false, l.keyMgmt)
+	return c.describeLeg(l, c.ownPlan(), l.keyMgmt)
+}
+
+func (c *Core) describeLeg(l *leg, plan mediaPlan, keyMgmt []byte) (string, error) {
+	plan.direction = l.direction
+	return c.describe(l.local, plan, keyMgmt)
 }
 
 var errFormatChanged = errors.New("the peer wants another speech format in mid-call")
@@ -207,6 +219,13 @@ func (c *Core) answerPrivate(l *leg, offer string) (string, monp.Reason, error) 
 	if err := errors.Join(c.planPrivate(l, offer), c.openLeg(l)); err != nil {
 		return "", monp.ReasonMediaFailure, err
 	}
-	answer, err := c.describe(l.local, l.plan.format, false, nil)
+	l.direction = map[sdp.Direction]sdp.Direction{sdp.SendOnly: sdp.RecvOnly, sdp.RecvOnly: sdp.SendOnly}[l.plan.direction]
+	if l.direction == sdp.SendOnly {
+		if reason, err := c.mayPull(l.peer); err != nil {
+			return "", reason, err
+		}
+	}
+	l.pulled = l.direction == sdp.SendOnly
+	answer, err := c.describeLeg(l, l.plan, nil)
 	return answer, monp.ReasonMediaFailure, err
 }

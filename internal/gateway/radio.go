@@ -15,6 +15,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/wakeup"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/h264"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
@@ -33,6 +34,9 @@ type Devices struct {
 	Speaker   func(*media.Frame)
 	// SoundCard and Clocked are those of Env.
 	SoundCard, Clocked bool
+	// Clip and Camera are those of Env.
+	Clip   *h264.Clip
+	Camera func(on bool)
 	// Audio reads the sound card's meters.
 	Audio func() *audio.Status
 	// Sent and Received see each datagram as it is on the air.
@@ -52,9 +56,11 @@ type Radio struct {
 
 	// Inputs take the lock and run the core on their own goroutine, which
 	// spares every packet a hand-over.
-	mu      sync.Mutex
-	core    *Core
-	running bool
+	mu       sync.Mutex
+	core     *Core
+	running  bool
+	speakers taps[*media.Frame]
+	screens  taps[*Picture]
 	// Monotonic time counts from epoch, or stands at stepped while the bearer moves it.
 	epoch    time.Time
 	stepping bool
@@ -74,12 +80,18 @@ type fault struct {
 // NewRadio makes a radio that does nothing until Start.
 func NewRadio(settings *config.Settings, devices Devices) *Radio {
 	r := &Radio{settings: settings, devices: devices, faults: make(chan fault, 8), linked: make(chan radio.LinkState, 1), armed: ptt.Never}
+	if devices.Speaker != nil {
+		r.Listen(devices.Speaker)
+	}
 	var seed [32]byte
 	_, _ = crand.Read(seed[:]) // documented never to fail
 	r.core = NewCore(settings, Env{
 		Network:   bearerSide{r},
 		Emit:      r.Events.Publish,
-		Speaker:   devices.Speaker,
+		Speaker:   r.speakers.call,
+		Screen:    r.screens.call,
+		Clip:      devices.Clip,
+		Camera:    devices.Camera,
 		Recording: devices.Recording,
 		SoundCard: devices.SoundCard,
 		Clocked:   devices.Clocked,
@@ -183,6 +195,12 @@ func (r *Radio) CaptureCard(frame *media.Frame, age time.Duration) {
 	r.input(func(now Time) { r.core.CaptureCard(now, frame, age) })
 }
 
+// CaptureVideo is Core.CaptureVideo.
+func (r *Radio) CaptureVideo(f *h264.Frame) { r.input(func(now Time) { r.core.CaptureVideo(now, f) }) }
+
+// CameraFault is Core.CameraFault.
+func (r *Radio) CameraFault(err error) { r.input(func(now Time) { r.core.CameraFault(now, err) }) }
+
 // SetMicrophone is Core.SetMicrophone.
 func (r *Radio) SetMicrophone(fault error) {
 	r.input(func(now Time) { r.core.SetMicrophone(now, fault) })
@@ -261,6 +279,13 @@ type bearerSide struct{ r *Radio }
 
 func (b bearerSide) Listen(port netip.AddrPort) error { return b.r.devices.Bearer.Listen(port) }
 func (b bearerSide) Ignore(port netip.AddrPort)       { b.r.devices.Bearer.Ignore(port) }
+
+func (b bearerSide) Queued(class radio.Class) int {
+	if bearer, ok := b.r.devices.Bearer.(*sidelink.Bearer); ok {
+		return bearer.Queued(class)
+	}
+	return 0
+}
 
 func (b bearerSide) Send(d radio.Datagram) error {
 	devices := &b.r.devices

@@ -37,7 +37,11 @@ type packet struct {
 func (c *Core) Receive(now Time, d radio.Datagram) {
 	c.begin(now)
 	if d.Dst.Port() != monp.Port {
-		c.receiveMedia(&d)
+		service := c
+		if v := c.of(monp.MCVideo); v != nil && v.listensOn(d.Dst) {
+			service = v
+		}
+		service.receiveMedia(&d)
 	} else if m, err := monp.Parse(d.Payload); err != nil {
 		c.drop(causeOf(err), err)
 	} else {
@@ -55,8 +59,15 @@ func (c *Core) ReceiveParsed(now Time, d radio.Datagram, m *monp.Message) {
 }
 
 func (c *Core) receiveSignalling(d *radio.Datagram, m *monp.Message) {
+	if m.Service != c.service {
+		if other := c.of(m.Service); other != nil {
+			other.receiveSignalling(d, m)
+		}
+		return
+	}
 	c.emitMessage(event.Received, m.Type.String(), d.Src, d.Payload)
-	if m.Service != monp.MCPTT {
+	if m.Type >= monp.PrivateRemoteVideoPushRequest {
+		c.receivePush(d.Src.Addr(), m)
 		return
 	}
 	if m.Caller != "" {

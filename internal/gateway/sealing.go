@@ -19,9 +19,9 @@ type legKey struct {
 	fresh   bool // the key is made, and its offer is being written
 }
 
-func (l *leg) setKey(key *security.PrivateKey, role security.Role, keyMgmt []byte) {
+func (l *leg) setKey(key *security.PrivateKey, service security.Service, role security.Role, keyMgmt []byte) {
 	peer := security.Initiator + security.Responder - role
-	l.legKey = legKey{key: key, role: role, keys: security.NewPrivateReceiver(*key, security.MCPTT, peer), keyMgmt: keyMgmt}
+	l.legKey = legKey{key: key, role: role, keys: security.NewPrivateReceiver(*key, service, peer), keyMgmt: keyMgmt}
 }
 
 // maySeal gives the reasons against a new call that are known at once.
@@ -54,7 +54,7 @@ func (c *Core) seal(l *leg) {
 				c.emit(&event.Event{Kind: event.Warning, Peer: peer, Cause: "private call", Detail: fmt.Sprintf("cannot make the call's key: %v", err)})
 				_ = c.client.Release(c.callTime(), privateKey(peer)) // it may have ended already
 			default:
-				l.setKey(privateKeyOf(key), security.Initiator, message)
+				l.setKey(privateKeyOf(key), c.keyService(), security.Initiator, message)
 				l.fresh = true
 				c.client.OfferReady(c.callTime(), privateKey(peer))
 				l.fresh = false

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/codec/floor"
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/media"
@@ -20,7 +21,8 @@ type session struct {
 	group *group // nil in a private call
 	mediaPlan
 	local  ports // where we listen
-	floor  *ptt.Floor
+	floor  arbiter
+	video  *videoSession // nil in MCPTT
 	stream security.Stream
 	// With clear media both are nil.
 	protect *security.Sender
@@ -35,6 +37,24 @@ type session struct {
 	// Of another user's broadcast: its one SSRC, and when it was last announced.
 	source    knownSSRC
 	announced time.Duration
+}
+
+// arbiter is floor control, or transmission control.
+type arbiter interface {
+	Start(now time.Duration, originating, pressed bool)
+	Stop(now time.Duration)
+	Press(now time.Duration) error
+	Release(now time.Duration)
+	Receive(now time.Duration, m *floor.Message)
+	Media(now time.Duration, ssrc uint32, marker bool) bool
+	Sending(now time.Duration)
+	Advance(now time.Duration)
+	Deadline() time.Duration
+	SetCallType(t monp.CallType, ours bool)
+	SetPriority(p uint8)
+	State() ptt.FloorState
+	Talker() (user string, ssrc uint32, ok bool)
+	Queue() []floor.QueueEntry
 }
 
 type talker struct {
@@ -70,7 +90,10 @@ func (s *session) joinPeer() (err error) {
 	l := s.core.leg(s.call.Key.Target)
 	s.mediaPlan, s.local, s.keys = l.plan, l.local, l.keys
 	if l.key != nil {
-		s.protect, err = security.NewPrivateSender(*l.key, security.MCPTT, l.role, s.stream)
+		s.protect, err = security.NewPrivateSender(*l.key, s.core.keyService(), l.role, s.stream)
+	}
+	if v := s.video; l.key != nil && v != nil && err == nil {
+		v.protect, err = security.NewPrivateSender(*l.key, security.MCVideo, l.role, v.stream)
 	}
 	return err
 }
@@ -78,6 +101,9 @@ func (s *session) joinPeer() (err error) {
 func (c *Core) openSession(call ptt.Call) error {
 	c.unsettled = true
 	s := &session{core: c, call: call, stream: c.env.NewStream(), announced: c.timerNow}
+	if c.isVideo() {
+		s.video = &videoSession{stream: c.env.NewStream()}
+	}
 	maxPriority := uint8(255)
 	if call.Key.Kind == ptt.PrivateCall {
 		if err := s.joinPeer(); err != nil {
@@ -91,7 +117,7 @@ func (c *Core) openSession(call ptt.Call) error {
 	if err := c.listen(s.local); err != nil {
 		return err
 	}
-	s.floor = ptt.NewFloor(ptt.FloorConfig{
+	control := ptt.FloorConfig{
 		User:        c.settings.User,
 		SSRC:        s.stream.SSRC,
 		Priority:    c.priority,
@@ -101,7 +127,12 @@ func (c *Core) openSession(call ptt.Call) error {
 		Yield:       c.settings.Floor.Yield,
 		QueueSize:   c.settings.Floor.QueueSize,
 		Timers:      &c.settings.Timers,
-	}, floorHost{s})
+	}
+	if s.video != nil {
+		s.controlTransmission(control)
+	} else {
+		s.floor = ptt.NewFloor(control, floorHost{s})
+	}
 	c.sessions = append(c.sessions, s)
 
 	e := s.event(event.CallJoined)
@@ -119,6 +150,11 @@ func (c *Core) closeSession(s *session) {
 	c.mic.detach(s)
 	s.floor.Stop(c.timerNow)
 	s.closeBurst()
+	if s.video != nil {
+		for _, f := range s.video.feeds {
+			s.closeFeed(f)
+		}
+	}
 	c.ignore(s.local)
 	if s.sender != nil {
 		s.sender.Close()
@@ -133,6 +169,10 @@ func (c *Core) closeSession(s *session) {
 func (s *session) event(kind event.Kind) *event.Event { return callEvent(kind, s.call.Key) }
 
 func (s *session) receive(p *packet) {
+	if p.to == s.local.video {
+		s.receiveVideo(p)
+		return
+	}
 	if p.floor == nil {
 		s.receiveSpeech(p)
 		return
@@ -148,23 +188,33 @@ func (s *session) receive(p *packet) {
 
 var errUnprotected = errors.New("the call has no key")
 
-// transmit protects a packet and sends it. What cannot be protected is not sent.
+// seal protects a packet, which is valid until the next call. What cannot be protected is not sent.
+func (s *session) seal(protect *security.Sender, control bool, packet []byte) ([]byte, bool) {
+	c := s.core
+	if !c.protected() {
+		return packet, true
+	}
+	err := errUnprotected
+	switch {
+	case protect == nil, s.keyless:
+	case control:
+		packet, err = protect.ProtectRTCP(c.wire[:0], packet)
+	default:
+		packet, err = protect.ProtectRTP(c.wire[:0], packet)
+	}
+	if err != nil {
+		c.drop(DropSendFailed, err)
+		return nil, false
+	}
+	c.wire = packet
+	return packet, true
+}
+
 func (s *session) transmit(control bool, packet []byte) bool {
 	c := s.core
-	if c.protected() {
-		err := errUnprotected
-		switch {
-		case s.protect == nil, s.keyless:
-		case control:
-			packet, err = s.protect.ProtectRTCP(c.wire[:0], packet)
-		default:
-			packet, err = s.protect.ProtectRTP(c.wire[:0], packet)
-		}
-		if err != nil {
-			c.drop(DropSendFailed, err)
-			return false
-		}
-		c.wire = packet
+	packet, ok := s.seal(s.protect, control, packet)
+	if !ok {
+		return false
 	}
 	if control {
 		c.send(s.remote.control, radio.Signalling, ppppUrgent, packet)

@@ -24,7 +24,7 @@ func (p *speaker) rank(s *session) int {
 		return 3
 	case s.group == nil:
 		return 2
-	case s.group == p.core.selected:
+	case s.group == s.core.selected:
 		return 1
 	}
 	return 0

@@ -3,6 +3,7 @@ package gateway
 import (
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/audio"
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
@@ -21,6 +22,7 @@ type Status struct {
 	// MicrophoneFault is why the radio's own microphone does not work.
 	MicrophoneFault string        `json:"microphone_fault,omitempty"`
 	Audio           *audio.Status `json:"audio,omitempty"` // nil without a sound card
+	Video           *VideoStatus  `json:"video,omitempty"` // nil if MCVideo is off
 	// Inputs are the board's input lines.
 	Inputs []InputStatus `json:"inputs,omitempty"`
 	// Target is the group or user that a press would talk to, or is talking to.
@@ -68,12 +70,22 @@ func (s *Status) setSidelink(status sidelink.Status) {
 	}
 }
 
+// VideoStatus is the sending side of MCVideo.
+type VideoStatus struct {
+	Camera  bool `json:"camera"` // there is video to send
+	Pressed bool `json:"pressed"`
+	Sending bool `json:"sending"`
+	// Dropped counts the frames left out since the start, mostly for a slow link.
+	Dropped uint64 `json:"frames_dropped"`
+}
+
 // AlertStatus is a user in emergency, who may be our own.
 type AlertStatus struct {
 	Group        string        `json:"group"`
 	User         string        `json:"user"`
 	Organization string        `json:"organization,omitempty"`
 	Location     *geo.Position `json:"location,omitempty"`
+	Video        bool          `json:"video,omitempty"`
 }
 
 // PeerStatus is a user whom a private call can reach.
@@ -96,6 +108,9 @@ type CallStatus struct {
 	Floor       string   `json:"floor,omitempty"`
 	Talker      string   `json:"talker,omitempty"`
 	Queue       []string `json:"queue,omitempty"`
+	Video       bool     `json:"video,omitempty"`
+	// Senders are the others who transmit in a video call.
+	Senders []string `json:"senders,omitempty"`
 }
 
 // Status reports the radio's state.
@@ -129,15 +144,28 @@ func (c *Core) Status(now Time) Status {
 	if c.mic.button {
 		status.Target = c.mic.target.Target
 	}
-	for _, a := range c.client.Alerts() {
-		status.Alerts = append(status.Alerts, AlertStatus{a.Group, a.User, a.Organization, geo.FromElement(a.Location)})
-	}
 	for _, user := range c.knownUsers() {
 		address, _ := c.addressOf(user)
 		status.Peers = append(status.Peers, PeerStatus{user, address.String()})
 	}
+	for _, service := range c.services {
+		service.listCalls(&status)
+	}
+	if v := c.of(monp.MCVideo); v != nil {
+		status.Video = &VideoStatus{c.hasCamera(), v.mic.button, v.mic.sending, v.camera.dropped}
+	}
+	for cause, d := range c.drops {
+		status.Drops[cause] = d.count
+	}
+	return status
+}
+
+func (c *Core) listCalls(status *Status) {
+	for _, a := range c.client.Alerts() {
+		status.Alerts = append(status.Alerts, AlertStatus{a.Group, a.User, a.Organization, geo.FromElement(a.Location), c.isVideo()})
+	}
 	for _, call := range c.client.Calls() {
-		cs := CallStatus{Group: call.Key.Target, State: call.State, Established: call.Established, ID: call.ID, Originator: call.Originator, Incoming: call.Incoming}
+		cs := CallStatus{Group: call.Key.Target, State: call.State, Established: call.Established, ID: call.ID, Originator: call.Originator, Incoming: call.Incoming, Video: c.isVideo()}
 		if call.Key.Kind == ptt.PrivateCall {
 			cs.Group, cs.Peer = "", call.Key.Target
 		}
@@ -151,14 +179,16 @@ func (c *Core) Status(now Time) Status {
 			} else {
 				cs.Talker = user
 			}
+			if s.video != nil {
+				cs.Floor = s.video.control.Phase()
+				for _, t := range s.video.control.Transmitters() {
+					cs.Senders = append(cs.Senders, s.name(t.User))
+				}
+			}
 			for _, entry := range s.floor.Queue() {
 				cs.Queue = append(cs.Queue, entry.UserID)
 			}
 		}
 		status.Calls = append(status.Calls, cs)
 	}
-	for cause, d := range c.drops {
-		status.Drops[cause] = d.count
-	}
-	return status
 }

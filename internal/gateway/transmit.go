@@ -67,7 +67,9 @@ func (t *transmitter) press(target ptt.CallKey, source Source, setUp func() erro
 		return nil
 	case t.button:
 		return errStillPressed
-	case source == OwnSource && c.micFault != nil:
+	case c.isVideo() && !c.hasCamera():
+		return errNoCamera
+	case source == OwnSource && c.micFault != nil && !c.isVideo():
 		return fmt.Errorf("there is no microphone: %w", c.micFault)
 	case t.state != pressIdle && (t.target != target || t.source != source):
 		t.hurry()
@@ -75,7 +77,7 @@ func (t *transmitter) press(target ptt.CallKey, source Source, setUp func() erro
 	resumed := t.state != pressIdle
 	t.button, t.state, t.target, t.position = true, pressHeld, target, 0
 	c.emit(callEvent(event.Pressed, target))
-	if t.source, t.live.on = source, source != OwnSource || c.env.SoundCard; t.live.on {
+	if t.source, t.live.on = source, source != OwnSource || c.env.SoundCard && c.micFault == nil; t.live.on {
 		t.live.heardAt, t.nextFrame = c.timerNow, c.timerNow+deadAfter
 	} else if !resumed {
 		t.nextFrame = c.timerNow + media.FrameDuration
@@ -107,7 +109,7 @@ func (t *transmitter) release() {
 	t.core.emit(callEvent(event.Released, t.target))
 	switch {
 	case t.state == pressIdle:
-	case t.sending, (t.backlog.count > 0 || t.fromCard()) && !t.queued():
+	case t.sending, (t.backlog.count > 0 || t.fromCard() && !t.core.isVideo()) && !t.queued():
 		t.state = pressTail
 		if t.live.on {
 			t.live.tail, t.live.releasedAt, t.nextFrame = streamTail, t.core.timerNow, t.tailDeadline()
@@ -120,6 +122,9 @@ func (t *transmitter) release() {
 func (t *transmitter) queued() bool {
 	return t.session != nil && t.session.floor.State() == ptt.FloorQueued
 }
+
+// waits reports whether what is said now is not kept. Speech with video begins at the grant, as the pictures do.
+func (t *transmitter) waits() bool { return t.queued() || !t.sending && t.core.isVideo() }
 
 // attach tells a new session whether the user is waiting to talk on it.
 func (t *transmitter) attach(s *session) bool {
@@ -203,7 +208,7 @@ func (t *transmitter) advance() {
 
 func (t *transmitter) capture(spokenAt time.Duration) {
 	// Like a person, a recording waits for its turn in the queue.
-	if t.queued() {
+	if t.waits() {
 		return
 	}
 	n := copy(t.frame[:], t.core.env.Recording[t.position:])
@@ -236,6 +241,11 @@ func (t *transmitter) beginTalk() {
 	}
 	s.sender.Begin(c.timerNow)
 	t.sending, t.sent.SSRC = true, s.stream.SSRC
+	if s.video != nil {
+		if c.startCamera(s); !t.live.on {
+			t.nextFrame = c.timerNow + media.FrameDuration
+		}
+	}
 	t.sendOldest()
 }
 
@@ -290,6 +300,7 @@ func (t *transmitter) endTalk() {
 	if !t.sending {
 		return
 	}
+	t.core.stopCamera()
 	e := t.session.event(event.TalkEnded)
 	e.Burst = new(t.sent)
 	t.core.emit(e)

@@ -108,6 +108,27 @@ func summary(s gateway.Status, id string) string {
 }
 
 func callSummary(s gateway.Status, call gateway.CallStatus) string {
+	if call.Video {
+		return "video: " + videoSummary(s, call)
+	}
+	return voiceSummary(s, call)
+}
+
+func videoSummary(s gateway.Status, call gateway.CallStatus) string {
+	if !call.Established {
+		return voiceSummary(s, call)
+	}
+	var senders []string
+	if call.Floor == "has permission" || call.Floor == "transmission arbitration" {
+		senders = append(senders, "YOU")
+	}
+	for _, user := range call.Senders {
+		senders = append(senders, cmp.Or(event.Name(user), "somebody"))
+	}
+	return call.Type + " call, sending: " + cmp.Or(strings.Join(senders, " "), "nobody")
+}
+
+func voiceSummary(s gateway.Status, call gateway.CallStatus) string {
 	if call.Incoming && call.Peer != "" {
 		return "incoming private call: accept or reject"
 	}

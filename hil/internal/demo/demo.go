@@ -23,10 +23,12 @@ import (
 
 // Options are described at hil.DemoOptions.
 type Options struct {
-	Input string
-	Out   string
-	Radio string
-	Modem string
+	Input      string
+	Out        string
+	Radio      string
+	Modem      string
+	Video      bool
+	VideoInput string
 }
 
 // Check finds the options that no machine could follow.
@@ -46,6 +48,10 @@ func Run(ctx context.Context, options Options, w io.Writer) error {
 	if err != nil {
 		return err
 	}
+	clip, err := readClip(options)
+	if err != nil {
+		return err
+	}
 	dir, err := makeFolder(options)
 	if err != nil {
 		return err
@@ -55,18 +61,26 @@ func Run(ctx context.Context, options Options, w io.Writer) error {
 		codec = media.L16
 		fmt.Fprintf(w, "Going on with uncompressed L16: %v.\n", err)
 	}
-	team, err := startTeam(ctx, options, dir, codec, speech, w)
+	team, err := startTeam(ctx, options, material{dir, codec, speech, clip}, w)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(w, "In the group fire are %s: %s, SRTP with AES-128-GCM, %s.\n\n", strings.Join(names[:len(team.radios)], ", "), strings.ToUpper(codec.String()), team.medium)
 	t := newTimeline(team, w)
-	err = play(ctx, team, t, duration(speech))
+	story := play
+	if clip != nil {
+		story = playVideo
+	}
+	err = story(ctx, team, t, duration(speech))
 	if err = errors.Join(err, team.stop()); err != nil {
 		return err
 	}
 	err = t.summarise()
 	fmt.Fprintf(w, "\nWhat bob heard:  %s\n", filepath.Join(dir, "bob.wav"))
+	if clip != nil {
+		err = errors.Join(err, os.WriteFile(filepath.Join(dir, picturesName), team.pictures, 0o644))
+		fmt.Fprintf(w, "What bob saw:    ffplay %s\n", filepath.Join(dir, picturesName))
+	}
 	fmt.Fprintf(w, "Every datagram:  sidelink-gw decode %s\n", filepath.Join(dir, captureName))
 	if team.air != nil {
 		fmt.Fprintf(w, "Every block:     tshark --enable-heuristic mac_lte_udp -r %s\n", filepath.Join(dir, framesName))

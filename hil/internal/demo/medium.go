@@ -34,7 +34,7 @@ type sidelinkMedium struct {
 }
 
 // openMedium puts its sockets in dir.
-func openMedium(modem, dir string) (*sidelinkMedium, error) {
+func openMedium(modem, dir string, prbs int) (*sidelinkMedium, error) {
 	socket := filepath.Join(dir, "air")
 	if modem == "" {
 		return openAir(socket)
@@ -44,12 +44,12 @@ func openMedium(modem, dir string) (*sidelinkMedium, error) {
 		return nil, err
 	}
 	if modem == modemChannel {
-		return openChannel(program, socket)
+		return openChannel(program, socket, prbs)
 	}
 	return &sidelinkMedium{
 		name: "LTE sidelink through two modems and srsRAN's ZeroMQ driver", radios: 2, stop: func() error { return nil },
 		attach: func(i int, s *config.PC5) {
-			s.Device.Driver, s.Device.Args = "zmq", fmt.Sprintf("tx_port=ipc://%s%d,rx_port=ipc://%[1]s%[3]d,base_srate=7.68e6", socket, i, 1-i)
+			s.Device.Driver, s.Device.Args = "zmq", fmt.Sprintf("tx_port=ipc://%s%d,rx_port=ipc://%[1]s%[3]d,base_srate=%d", socket, i, 1-i, prbs/25*7_680_000)
 		},
 	}, nil
 }
@@ -71,8 +71,8 @@ func openAir(socket string) (*sidelinkMedium, error) {
 	}, nil
 }
 
-func openChannel(program, socket string) (*sidelinkMedium, error) {
-	cmd := exec.Command(program, "channel", "--listen", socket, "--snr", "20", "--lockstep", "--until-eof")
+func openChannel(program, socket string, prbs int) (*sidelinkMedium, error) {
+	cmd := exec.Command(program, "channel", "--listen", socket, "--prbs", fmt.Sprint(prbs), "--snr", "25", "--lockstep", "--until-eof")
 	lifeline, err := cmd.StdinPipe()
 	if err == nil {
 		err = cmd.Start()

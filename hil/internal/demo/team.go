@@ -18,9 +18,11 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/record"
 	"github.com/sidelink-gw/sidelink-gw/internal/station"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/h264"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/memory"
+	"github.com/sidelink-gw/sidelink-gw/radio/pc5"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
@@ -36,11 +38,13 @@ const captureName, framesName = "capture.pcapng", "pc5.pcapng"
 
 // team is the three radios and their files.
 type team struct {
-	radios []*gateway.Radio
-	events []*event.Subscription
-	files  []record.Recorder
-	medium string
-	air    *sidelinkMedium // nil on multicast
+	material
+	pictures []byte // what bob saw; read it once the radios have stopped
+	radios   []*gateway.Radio
+	events   []*event.Subscription
+	files    []record.Recorder
+	medium   string
+	air      *sidelinkMedium // nil on multicast
 	// reply is what bob says when the floor is handed to him; nil if he does not wait for it.
 	reply []int16
 	// codecDelay is inside the samples, so no event shows it.
@@ -51,43 +55,58 @@ type team struct {
 	fault error // the first failure to record
 }
 
+// material is what a demo plays, and where it writes.
+type material struct {
+	dir    string
+	codec  media.Codec
+	speech []int16
+	clip   *h264.Clip // nil without video
+}
+
 type attachFunc func(i int, s *config.Settings) (radio.Bearer, error)
 
-func startTeam(ctx context.Context, options Options, dir string, codec media.Codec, speech []int16, w io.Writer) (*team, error) {
+func startTeam(ctx context.Context, options Options, m material, w io.Writer) (*team, error) {
 	if options.Radio == config.RadioPC5 {
-		return startSidelink(ctx, options.Modem, dir, codec, speech, w)
+		return startSidelink(ctx, options.Modem, m, w)
 	}
-	t := &team{medium: "IP multicast on loopback"}
-	err := t.start(dir, codec, speech, func(_ int, s *config.Settings) (radio.Bearer, error) { return station.NewBearer(s, nil, t.warn) })
+	t := &team{material: m, medium: "IP multicast on loopback"}
+	err := t.start(func(_ int, s *config.Settings) (radio.Bearer, error) { return station.NewBearer(s, nil, t.warn) })
 	if err == nil {
 		return t, nil
 	}
 	fmt.Fprintf(w, "Going on with a link inside this process, since loopback multicast failed: %v.\n", err)
 	link := memory.NewLink()
-	t = &team{medium: "in memory"}
-	return t, t.start(dir, codec, speech, func(_ int, s *config.Settings) (radio.Bearer, error) { return link.Attach(s.Radio.Address), nil })
+	t = &team{material: m, medium: "in memory"}
+	return t, t.start(func(_ int, s *config.Settings) (radio.Bearer, error) { return link.Attach(s.Radio.Address), nil })
 }
 
-func startSidelink(ctx context.Context, modem, dir string, codec media.Codec, speech []int16, w io.Writer) (*team, error) {
+func startSidelink(ctx context.Context, modem string, m material, w io.Writer) (*team, error) {
 	// The folder for the results may have too long a path for a socket.
 	sockets, err := os.MkdirTemp("", "sidelink-")
 	if err != nil {
 		return nil, err
 	}
-	medium, err := openMedium(modem, sockets)
+	prbs := 25
+	if m.clip != nil && m.clip.Bitrate() > 250_000 {
+		prbs = 50
+	}
+	medium, err := openMedium(modem, sockets, prbs)
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(sockets))
 	}
 	stop := medium.stop
 	medium.stop = func() error { return errors.Join(stop(), os.RemoveAll(sockets)) }
-	t := &team{medium: medium.name, air: medium}
+	t := &team{material: m, medium: medium.name, air: medium}
 	if modem != "" {
-		t.reply = speech[:min(len(speech), 2*media.SampleRate)]
+		if m.clip == nil {
+			t.reply = m.speech[:min(len(m.speech), 2*media.SampleRate)]
+		}
 		fmt.Fprintln(w, "Starting the modems. The first time on a machine, they take up to a minute to plan their FFTs.")
 	}
-	frames := record.NewCapture(filepath.Join(dir, framesName), t.warn)
+	frames := record.NewCapture(filepath.Join(m.dir, framesName), t.warn)
 	t.files = append(t.files, frames)
-	err = t.start(dir, codec, speech, func(i int, s *config.Settings) (radio.Bearer, error) {
+	err = t.start(func(i int, s *config.Settings) (radio.Bearer, error) {
+		s.Radio.PC5.Carrier = pc5.DefaultCarrier(prbs)
 		medium.attach(i, &s.Radio.PC5)
 		return station.NewBearer(s, func(sent bool, d radio.Datagram) {
 			if sent {
@@ -104,7 +123,8 @@ func startSidelink(ctx context.Context, modem, dir string, codec media.Codec, sp
 	return t, nil
 }
 
-func (t *team) start(dir string, codec media.Codec, speech []int16, attach attachFunc) (err error) {
+func (t *team) start(attach attachFunc) (err error) {
+	dir, codec, speech := t.dir, t.codec, t.speech
 	defer func() {
 		if err != nil {
 			_ = t.stop() // the first error says it all
@@ -122,6 +142,7 @@ func (t *team) start(dir string, codec media.Codec, speech []int16, attach attac
 	}
 	capture := record.NewCapture(filepath.Join(dir, captureName), t.warn)
 	t.files = append(t.files, capture)
+	settings.Video.Enabled, settings.Video.MaxDuration = t.clip != nil, 2*longestInput
 	members := names[:]
 	if t.air != nil {
 		members, settings.Radio.Type = members[:t.air.radios], config.RadioPC5
@@ -136,6 +157,9 @@ func (t *team) start(dir string, codec media.Codec, speech []int16, attach attac
 		t.files = append(t.files, heard)
 		devices := gateway.Devices{Speaker: heard.Play, Sent: capture.Add}
 		devices.Recording = [len(names)][]int16{alice: speech, bob: t.reply}[i]
+		if i == alice {
+			devices.Clip = t.clip
+		}
 		if devices.Bearer, err = attach(i, &own); err != nil {
 			return err
 		}
@@ -143,6 +167,11 @@ func (t *team) start(dir string, codec media.Codec, speech []int16, attach attac
 			return err
 		}
 	}
+	t.radios[bob].Watch(func(p *gateway.Picture) {
+		if p.Frame != nil {
+			t.pictures = append(t.pictures, p.Frame.Data...)
+		}
+	})
 	for _, f := range t.files {
 		f.Open(false)
 	}

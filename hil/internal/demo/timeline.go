@@ -67,7 +67,7 @@ func (t *timeline) next(ctx context.Context, wait time.Duration) error {
 		t.first[who][e.Kind] = e
 	}
 	line := *e
-	line.Group = "" // there is only one
+	line.Group, line.Service = "", "" // there is only one
 	fmt.Fprintf(t.w, "%7.3f s  %-5s  %s\n", (e.Mono - t.start[who]).Seconds(), names[who], &line)
 	return nil
 }
@@ -120,7 +120,9 @@ func (t *timeline) summarise() (err error) {
 	granted := t.first[alice][event.FloorGranted]
 	fmt.Fprintf(t.w, "\nAccess time:   %s from alice's press to her permission to talk\n", event.Millis(granted.Delay))
 	for who := bob; who < len(t.team.radios); who++ {
-		err = errors.Join(err, t.judge(alice, who))
+		if err = errors.Join(err, t.judge(alice, who)); t.team.clip != nil {
+			err = errors.Join(err, t.judgePictures(who))
+		}
 	}
 	if wait := t.at(alice, event.FloorGranted) - t.spoken(alice); wait > 2*media.FrameDuration {
 		fmt.Fprintf(t.w, "               This includes %s for which alice's first words waited for the floor.\n", event.Millis(wait-media.FrameDuration))
