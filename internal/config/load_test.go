@@ -95,7 +95,7 @@ func TestFirstFormat(t *testing.T) {
 	want.Groups = []Group{{
 		ID: "sip:fire@example.org", Address: netip.MustParseAddr("ff15::1"), KeyFile: in("fire.key"), Keys: []security.GroupKey{testKey},
 		AudioPort: 50000, FloorPort: 50002, UserAck: true, ConfirmMode: true, MaxPriority: 100,
-		BroadcastAudioPort: 50004, BroadcastFloorPort: 50006, Denied: inGroups,
+		BroadcastAudioPort: 50004, BroadcastFloorPort: 50006, Denied: inGroups, Video: DefaultGroup().Video,
 	}}
 	want.Audio = Audio{
 		Input: in("speech.wav"), Output: in("heard.wav"), Codec: media.L16, Mode: 8, DTX: true, FramesPerPacket: 2,

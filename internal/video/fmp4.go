@@ -114,7 +114,7 @@ func (m *muxer) add(f *h264.Frame) error {
 	at := ticks(f.Time)
 	// A keyframe that comes late follows a loss. The gap is closed, or the
 	// viewer would fall behind by its length.
-	if n := len(m.times); f.Key && n > 0 && (at-m.times[n-1] > m.duration*3/2 || at <= m.times[n-1]) {
+	if n := len(m.times); f.Key && n > 0 && (m.number > 0 && at-m.times[n-1] > m.duration*3/2 || at <= m.times[n-1]) {
 		if err := m.flush(); err != nil {
 			return err
 		}

@@ -46,6 +46,8 @@ type Receiver struct {
 	stats ReceiverStats
 	delay time.Duration
 	ended bool
+	// reported is how many oversized frames Push has told of.
+	reported int
 
 	heard    bool
 	flowing  bool  // the first packet has been chosen
@@ -87,7 +89,8 @@ func NewReceiver() *Receiver { return &Receiver{} }
 func (r *Receiver) SetDelay(d time.Duration) { r.delay = min(max(d, 0), maxDelay) }
 
 // Push takes a packet that arrived at now, and copies what it needs. A malformed
-// one is an error and counts as a loss; a late or repeated one is ignored.
+// one is an error and counts as a loss; a late or repeated one is ignored. Each
+// oversized frame is an error too, once.
 func (r *Receiver) Push(now time.Duration, rtpPacket []byte) error {
 	var in rtp.Packet
 	if in.Unmarshal(rtpPacket) != nil || in.Version != rtpVersion {
@@ -121,7 +124,9 @@ func (r *Receiver) Push(now time.Duration, rtpPacket []byte) error {
 		p.payload = bytes.Clone(p.payload)
 		r.held, r.heldSize = slices.Insert(r.held, i, p), r.heldSize+len(p.payload)
 	}
-	r.release(now)
+	if r.release(now); err == nil && r.reported < r.stats.Oversized {
+		r.reported, err = r.stats.Oversized, errOversized
+	}
 	return err
 }
 
