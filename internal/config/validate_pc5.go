@@ -14,6 +14,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/radio/pc5"
+	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
 )
 
 const (
@@ -166,7 +167,15 @@ func (s *Settings) validateModem(r *report) {
 var uhdType = regexp.MustCompile(`(^|,)\s*type=[^,\s]`)
 
 func (s *Settings) validateDevice(r *report) {
-	d := s.Radio.PC5.Device
+	d, before := s.Radio.PC5.Device, len(r.faults)
+	// What is left after the faults that can name their own key.
+	defer func() {
+		if carrier := s.Radio.PC5.Carrier; len(r.faults) == before && carrier.Validate() == nil {
+			if err := sidelink.CheckDevice(sidelink.Device(d), carrier.PRBs); err != nil {
+				r.refuse("pc5.device.args", "%v", err)
+			}
+		}
+	}()
 	if d.Driver != DriverUHD {
 		if d.Driver != "" && d.Args == "" {
 			r.refuse("pc5.device.args", "missing; the %s driver needs its sockets or files, as in docs/modem.md", d.Driver)

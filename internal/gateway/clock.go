@@ -27,6 +27,7 @@ type ClockStatus struct {
 type clockWatch struct {
 	ClockStatus
 	started  bool
+	paced    bool  // the monotonic clock follows a modem, and says nothing of the wall clock
 	offset   int64 // wall minus monotonic time, in seconds
 	steadyAt time.Duration
 }
@@ -37,7 +38,7 @@ func (c *Core) watchClock() {
 	unix := c.now.Wall.Unix()
 	offset := unix - int64(c.now.Mono/time.Second)
 	step := offset - w.offset
-	stepped := w.started && (step >= stepSeconds || step <= -stepSeconds)
+	stepped := w.started && !w.paced && (step >= stepSeconds || step <= -stepSeconds)
 	w.offset = offset
 	if w.Trusted && !stepped {
 		return

@@ -67,7 +67,7 @@ func (c *Core) probeAll() {
 
 // probe looks for a call in progress, whose next announcement may be 13 s away.
 func (c *Core) probe(g *group) {
-	if _, known := c.client.Call(g.callKey()); known || !c.settings.Calls.ProbeAtStart {
+	if _, known := c.client.Call(g.callKey()); known || !c.settings.Calls.ProbeAtStart || !c.link.Up {
 		return
 	}
 	g.nextProbe = c.timerNow + probeInterval

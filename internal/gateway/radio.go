@@ -129,6 +129,9 @@ func (r *Radio) Start() error {
 	if err := r.devices.Bearer.Start(bearerSide{r}); err != nil {
 		return err
 	}
+	if _, slow := r.devices.Bearer.(*sidelink.Bearer); slow {
+		r.core.link = radio.LinkState{} // until the modem is ready
+	}
 	if err := r.core.Start(r.now()); err != nil {
 		return err
 	}
@@ -317,13 +320,15 @@ func (b bearerSide) Link(state radio.LinkState) {
 // Step and RealTime make timers and speech follow a modem that is slower than real time.
 func (b bearerSide) Step(d time.Duration) {
 	b.r.input(func(now Time) {
-		b.r.stepping, b.r.stepped = true, now.Mono+d
+		b.r.stepping, b.r.stepped, b.r.core.clock.paced = true, now.Mono+d, true
 		b.r.core.Advance(b.r.now())
 	})
 }
 
 func (b bearerSide) RealTime() {
 	b.r.input(func(now Time) {
+		b.r.core.Advance(now)
+		b.r.core.clock.paced = false
 		b.r.stepping, b.r.epoch, b.r.armed = false, time.Now().Add(-now.Mono), ptt.Never
 	})
 }

@@ -33,8 +33,8 @@ type PHY interface {
 	Block(Block)
 }
 
-// MaxID is the largest layer-2 ID.
-const MaxID = 1<<24 - 1
+// maxID is the largest layer-2 ID.
+const maxID = 1<<24 - 1
 
 // DefaultID is the layer-2 ID of a radio or group that is given none: the low 24 bits of its address.
 func DefaultID(a netip.Addr) uint32 {

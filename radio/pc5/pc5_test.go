@@ -128,7 +128,7 @@ func TestDatagramsArriveWholeOrNotAtAll(t *testing.T) {
 	testenv.SeedRapid(t)
 	rapid.Check(t, func(t *rapid.T) {
 		carrier, mcs := DefaultCarrier(rapid.SampledFrom([]int{6, 25, 50}).Draw(t, "PRBs")), rapid.IntRange(4, 20).Draw(t, "MCS")
-		carrier.Period, carrier.Offset = 40<<rapid.IntRange(0, 3).Draw(t, "period"), rapid.IntRange(0, 39).Draw(t, "offset")
+		carrier.Period, carrier.Offset = 40<<rapid.IntRange(0, 3).Draw(t, "period"), rapid.IntRange(0, 30).Draw(t, "offset")
 		w := newWire(func(c *Config) { c.Carrier, c.MCS, c.MaxMCS = carrier, mcs, 20 })
 		lossy, dice := rapid.Bool().Draw(t, "lossy"), rand.NewChaCha8([32]byte{1})
 		w.lose = func(Block) bool { return lossy && dice.Uint64()%4 == 0 }

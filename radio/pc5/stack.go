@@ -74,7 +74,7 @@ func New(config Config) (*Stack, error) {
 		return nil, errors.New("no block of this MCS holds any data in the pool's PRBs: raise the MCS, or widen the pool")
 	}
 	for address, id := range config.IDs {
-		if id > MaxID {
+		if id > maxID {
 			return nil, fmt.Errorf("the layer-2 ID of %v has more than 24 bits", address)
 		}
 	}

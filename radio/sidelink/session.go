@@ -19,6 +19,9 @@ import (
 // ones would only put floor messages into blocks that come too late.
 const maxBehind = 3
 
+// heartbeat is the subframes between Acks, without which a modem falls silent.
+const heartbeat = 100
+
 // session is one connection to a physical layer.
 type session struct {
 	*Bearer
@@ -29,6 +32,7 @@ type session struct {
 
 	ticks []lte.Tick // read, and not yet acted on
 	tick  lte.Tick   // the last that was
+	acked int64
 	heard []radio.Datagram
 	spare []byte // holds the payloads of heard
 }
@@ -156,7 +160,8 @@ func (s *session) advance() {
 		s.mu.Lock()
 		s.health.count = t.Count
 		s.stack.Tick(t, s)
-		if s.stepped {
+		if s.stepped || s.acked == 0 || t.Count-s.acked >= heartbeat {
+			s.acked = t.Count
 			s.post(&modemlink.Message{Kind: modemlink.KindAck, Ack: t.Count})
 		}
 		if s.flushed != nil && s.stack.Idle() && t.Count >= s.sendingUntil {

@@ -12,13 +12,23 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/device"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/modemlink"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/phy"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/rules"
 	"github.com/sidelink-gw/sidelink-gw/radio/pc5"
 )
 
 // Device is the modem's radio front end.
 type Device = modemlink.Device
+
+// CheckDevice says why a modem would refuse one of srsRAN's devices on a carrier. It touches none.
+func CheckDevice(d Device, prbs int) (err error) {
+	if d.Driver == device.UHD || d.Driver == device.ZMQ || d.Driver == device.File {
+		_, err = device.PlanRF(d, 1000*phy.SubframeSamples(prbs))
+	}
+	return err
+}
 
 // Config describes one radio's sidelink.
 type Config struct {

@@ -35,7 +35,7 @@ func TestMain(m *testing.M) {
 		return
 	}
 	conn, setup, _ := modemlink.Greet(must(must(modemlink.Listen(os.Args[3], nil)).Accept()))
-	p := &phy{Conn: conn}
+	p := &mock{Conn: conn}
 	p.greet(modemlink.Synced)
 	for m := new(modemlink.Message); conn.Read(m) == nil && m.Kind != modemlink.KindAck; {
 		p.tick(1) // the Ack shows that the gateway has seen the link come up
@@ -47,29 +47,29 @@ func TestMain(m *testing.M) {
 	_, _ = io.Copy(io.Discard, os.Stdin)
 }
 
-// phy is a stepped physical layer that the test drives.
-type phy struct {
+// mock is a stepped physical layer that the test drives.
+type mock struct {
 	*modemlink.Conn
 	count  int64
 	blocks []lte.Block
 }
 
-func (p *phy) greet(state modemlink.State) {
+func (p *mock) greet(state modemlink.State) {
 	_ = p.Send(&modemlink.Message{Kind: modemlink.KindHello, Hello: &modemlink.Hello{Version: 1, Program: "mock", Stepped: true}})
 	p.report(modemlink.Report{State: state, CanSend: true, Detail: "unknown argument"})
 }
 
-func (p *phy) report(r modemlink.Report) {
+func (p *mock) report(r modemlink.Report) {
 	_ = p.Send(&modemlink.Message{Kind: modemlink.KindReport, Report: &r})
 }
 
-func (p *phy) tick(steps int64) {
+func (p *mock) tick(steps int64) {
 	p.count += steps
 	_ = p.Send(&modemlink.Message{Kind: modemlink.KindTick, Tick: lte.Tick{Count: p.count, Index: int(p.count % lte.Cycle), Lead: 6}})
 }
 
 // run returns when the gateway has acted on all that was sent, or has closed.
-func (p *phy) run(subframes int) {
+func (p *mock) run(subframes int) {
 	for range subframes {
 		p.tick(1)
 		for m := new(modemlink.Message); m.Ack != p.count; {
@@ -83,7 +83,7 @@ func (p *phy) run(subframes int) {
 	}
 }
 
-func (p *phy) hear(b lte.Block) {
+func (p *mock) hear(b lte.Block) {
 	_ = p.Send(&modemlink.Message{Kind: modemlink.KindReception, Reception: lte.Reception{Grant: b.Grant, Number: b.Number, Count: p.count, SNR: 9, Data: b.Data}})
 	p.run(1)
 }
@@ -110,7 +110,7 @@ func start(t *testing.T, host byte, stall time.Duration, c Config) (*Bearer, *ha
 	return b, h
 }
 
-func connect(t *testing.T, host byte, state modemlink.State) (*Bearer, *handler, *phy) {
+func connect(t *testing.T, host byte, state modemlink.State) (*Bearer, *handler, *mock) {
 	dir := must(os.MkdirTemp("", "phy"))
 	defer os.RemoveAll(dir)
 	l := must(modemlink.Listen(filepath.Join(dir, "s"), nil))
@@ -121,7 +121,7 @@ func connect(t *testing.T, host byte, state modemlink.State) (*Bearer, *handler,
 		t.Fatal(err)
 	}
 	t.Cleanup(conn.Close)
-	p := &phy{Conn: conn}
+	p := &mock{Conn: conn}
 	p.greet(state)
 	p.run(1)
 	return b, h, p

@@ -1,6 +1,7 @@
 package sidelink
 
 import (
+	"cmp"
 	"math/bits"
 	"strings"
 	"time"
@@ -79,9 +80,9 @@ func (h *health) state() (State, string) {
 	case r.State == modemlink.NoDevice:
 		return NoDevice, r.Detail
 	case r.State == modemlink.Alone:
-		return NoSync, "no other radio is heard; sending on our own timing"
+		return NoSync, cmp.Or(r.Detail, "no other radio is heard") + "; sending on our own timing"
 	case r.State != modemlink.Synced:
-		return NoSync, "searching for other radios"
+		return NoSync, cmp.Or(r.Detail, "searching for other radios")
 	case h.seen >= 3 && 4*bits.OnesCount16(h.failed) >= 3*h.seen:
 		return DataFailing, "control is decoded but data is not: check gains and distance, and that all radios have the same pools"
 	case !r.CanSend:

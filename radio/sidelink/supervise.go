@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -49,6 +50,9 @@ func (b *Bearer) attempt(ctx context.Context) error {
 		return b.runModem(ctx)
 	}
 	conn, err := modemlink.Dial(ctx, b.config.Address, b.config.Secret)
+	if refused, ok := errors.AsType[*net.OpError](err); err != nil && (!ok || refused.Op != "dial") {
+		return fmt.Errorf("%s: %w", b.config.Address, err)
+	}
 	if err != nil {
 		return fmt.Errorf("%w; start `sidelink-modem serve` or `sidelink-gw air` there", err)
 	}

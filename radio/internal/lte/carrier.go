@@ -104,6 +104,11 @@ func (c Carrier) Validate() error {
 	case s[0] == s[1] || min(s[0], s[1]) < 0 || max(s[0], s[1]) >= SyncPeriod:
 		return fault(f{"sync_offsets"}, "the two sync offsets must differ, and be from 0 to 39")
 	}
+	for i := range bitmapLength {
+		if c.ControlSubframes>>i&1 != 0 && c.IsSync(c.Offset+i) {
+			return fault(f{"sync_offsets", "control_subframes", "offset"}, "control subframe %d is a sync subframe, in which no SCI is sent; move the sync offsets among the data subframes", i)
+		}
+	}
 	return nil
 }
 

@@ -94,6 +94,13 @@ func TestCarrierFaultsNameTheirField(t *testing.T) {
 	}
 }
 
+func TestControlMayNotFallOnSync(t *testing.T) {
+	c := DefaultCarrier(25)
+	if c.Offset = 31; c.Validate() == nil {
+		t.Error("control subframe 7 is sync subframe 38")
+	}
+}
+
 func FuzzSCI(f *testing.F) {
 	p, _ := NewPool(DefaultCarrier(25))
 	f.Add(SCI{4, 6, 56, 7, 0xef}.Pack(25))

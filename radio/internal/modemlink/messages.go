@@ -33,7 +33,7 @@ type Message struct {
 	// From the gateway.
 	Setup  *Setup
 	Filter Filter
-	Ack    int64 // the Count of a Tick that has been acted on; only if Hello.Stepped
+	Ack    int64 // the Count of a Tick that has been acted on: each if Hello.Stepped, else ten a second
 	Grant  lte.Grant
 	Block  lte.Block
 

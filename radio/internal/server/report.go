@@ -10,6 +10,8 @@ const (
 	reportEvery = 200 * time.Millisecond
 	// stuckAfter so many reports with no subframe, the device or the loop has stalled.
 	stuckAfter = 5
+	// hungAfter so many, the device is given up, and silence has the gateway restart the modem.
+	hungAfter = 50
 )
 
 // phase is what the runner is doing.
@@ -68,7 +70,7 @@ func (s *server) keepReporting(g *session) {
 		switch {
 		case idle < stuckAfter || s.phase == waiting:
 			g.tell(s.report)
-		case s.phase == inDevice:
+		case s.phase == inDevice && idle < hungAfter:
 			g.tell(modemlink.Report{State: modemlink.NoDevice, Detail: "the device is open but gives no samples; a zmq or lockstep one waits for its peers", Counters: s.report.Counters})
 		}
 		s.mu.Unlock()

@@ -18,6 +18,8 @@ const (
 	firstRetry, lastRetry = 250 * time.Millisecond, 4 * time.Second
 	// ackLimit is how long a gateway may hold a stepped device up, and with it the device's peers.
 	ackLimit = 10 * time.Second
+	// deafAfter so many subframes without an Ack, a gateway has hung, and nothing more is sent for it.
+	deafAfter = 2000
 	// maxDebt is how much lost time a stepped device makes up for: a sleep is often longer than a subframe.
 	maxDebt = 5 * time.Millisecond
 )
@@ -198,6 +200,10 @@ func (c *cycle) takeInput() {
 	if g.wish == c.wish && g.stepped != c.stepped && !g.ended() {
 		// The channel came up after Hello, and a gateway's clock cannot change while it is connected.
 		c.log.Info("the device keeps time otherwise than the gateway was told; it must connect again")
+		g.end()
+	}
+	if ack := g.ack.Load(); g == c.gateway && ack > 0 && c.loop.Count()-ack > deafAfter && !g.ended() {
+		c.log.Warn("the gateway has stopped answering", "name", g.name)
 		g.end()
 	}
 	if g.wish != c.wish || g.ended() {
