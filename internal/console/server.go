@@ -75,6 +75,7 @@ func handler(r *gateway.Radio) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+prefix+"status", func(w http.ResponseWriter, _ *http.Request) { replyStatus(w, r) })
 	mux.HandleFunc("GET "+prefix+"events", func(w http.ResponseWriter, req *http.Request) { streamEvents(w, req, r) })
+	mux.Handle("GET "+prefix+"video", videoHandler(r))
 	for _, action := range gateway.Actions() {
 		mux.HandleFunc("POST "+prefix+action.Name, func(w http.ResponseWriter, req *http.Request) {
 			command(w, req, r, action.Name)

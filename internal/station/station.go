@@ -37,6 +37,7 @@ var wirings = []func(*Station, *config.Settings, *gateway.Devices) error{
 	(*Station).wireBearer,
 	(*Station).wireAudio,
 	(*Station).wireFiles,
+	(*Station).wireVideo,
 	(*Station).wireGPSD,
 	(*Station).wireJournal, // last: it listens in on the devices of the others
 	(*Station).wireBoard,
