@@ -2,10 +2,12 @@ package floor_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"os/exec"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,13 +33,15 @@ func octets(digits string) []byte {
 	return out
 }
 
-// samples has a word in hex for the header and for each field, and what
+// sample has a word in hex for the header and for each field, and what
 // Wireshark must read in the fields, under its own names for them.
-var samples = []struct {
+type sample struct {
 	name, hex string
 	value     floor.Message
 	wireshark string
-}{
+}
+
+var samples = []sample{
 	{"Floor Request", "80cc0008222222224d435054 00020500 06" + hexBob + " 0d028400", floor.Message{
 		Type: floor.Request, SSRC: bobSSRC, Present: floor.HasPriority | floor.HasIndicator,
 		Priority: 5, UserID: bob, Indicator: floor.Normal | floor.Queueing},
@@ -97,7 +101,7 @@ var samples = []struct {
 
 func TestEveryMessageBothWays(t *testing.T) {
 	tested := map[floor.Type]bool{}
-	for _, s := range samples {
+	for _, s := range slices.Concat(samples, videoSamples, otherVideoSamples()) {
 		tested[s.value.Type] = true
 		if got, err := s.value.Append([]byte{0xee}); err != nil || !bytes.Equal(got, octets("ee"+s.hex)) {
 			t.Errorf("%s: encoded %x, %v; want ee%s", s.name, got, err, s.hex)
@@ -112,20 +116,25 @@ func TestEveryMessageBothWays(t *testing.T) {
 			t.Errorf("%s names %v", s.name, named)
 		}
 	}
-	for subtype := range floor.Type(16) {
-		if defined := subtype.FieldNames() != nil; defined != tested[subtype] {
+	for subtype := range floor.Type(255) {
+		if defined := subtype.FieldNames() != nil; defined != tested[subtype] || defined != slices.Contains(floor.Types(), subtype) {
 			t.Errorf("%s has no sample", subtype)
 		}
 	}
 }
 
-func TestWiresharkReadsEveryMessage(t *testing.T) {
+func TestWiresharkReadsEveryMessage(t *testing.T) { checkWithWireshark(t, samples, "MCPT") }
+
+// checkWithWireshark gives every packet the APP name, unless that is empty.
+func checkWithWireshark(t *testing.T, samples []sample, appName string) {
+	t.Helper()
 	var dump strings.Builder
 	for _, s := range samples {
 		wire, err := s.value.Append(nil)
 		if err != nil {
 			t.Fatal(err)
 		}
+		copy(wire[8:], appName)
 		fmt.Fprintf(&dump, "0000 % x\n", wire)
 	}
 	columns := []string{"_ws.expert", "_ws.malformed", "rtcp.app.name", "rtcp.app.subtype", "rtcp.ssrc.identifier", "rtcp.length_check"}
@@ -153,8 +162,8 @@ func TestWiresharkReadsEveryMessage(t *testing.T) {
 				got[short.Replace(columns[j])+"="+value] = true
 			}
 		}
-		for _, pair := range strings.Fields(fmt.Sprintf("rtcp.app.name=MCPT rtcp.app.subtype=%d rtcp.ssrc.identifier=%#08x rtcp.length_check=1 %s",
-			octets(s.hex)[0]&0x1f, s.value.SSRC, s.wireshark)) {
+		for _, pair := range strings.Fields(fmt.Sprintf("rtcp.app.name=%s rtcp.app.subtype=%d rtcp.ssrc.identifier=%#08x rtcp.length_check=1 %s",
+			cmp.Or(appName, string(octets(s.hex)[8:12])), octets(s.hex)[0]&0x1f, s.value.SSRC, s.wireshark)) {
 			want[pair] = true
 		}
 		// Wireshark 4.2 and later print a flag as a word.

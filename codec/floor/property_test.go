@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -96,7 +97,7 @@ func TestRoundTrip(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, s := range samples {
+	for _, s := range slices.Concat(samples, videoSamples, otherVideoSamples()) {
 		f.Add(octets(s.hex))
 	}
 	f.Fuzz(func(t *testing.T, wire []byte) {
