@@ -15,16 +15,21 @@ import (
 
 // callName tells calls apart. The zero value is a call that no message has described.
 type callName struct {
-	id uint16
+	id    uint16
+	video bool
 	// of is the group, or the caller and the callee.
 	of [2]string
 }
 
 func (c callName) String() string {
+	name := fileWord(c.of[0])
 	if c.of[1] != "" {
-		return fmt.Sprintf("private-call%d", c.id)
+		name = "private"
 	}
-	return fmt.Sprintf("%s-call%d", fileWord(c.of[0]), c.id)
+	if c.video {
+		name += "-video"
+	}
+	return fmt.Sprintf("%s-call%d", name, c.id)
 }
 
 // destination is what an SDP says of the speech sent to one port.
@@ -38,7 +43,7 @@ type destination struct {
 // datagram gives the address.
 func (s *Speech) describe(g radio.Datagram, m *monp.Message, session *sdp.Session) {
 	caller, callee := clip(m.Caller), clip(m.Callee)
-	d, address := destination{call: callName{m.CallID, [2]string{caller, callee}}}, g.Src.Addr()
+	d, address := destination{call: callName{m.CallID, m.Service == monp.MCVideo, [2]string{caller, callee}}}, g.Src.Addr()
 	switch m.Type {
 	case monp.PrivateCallSetupRequest:
 		d.talker = callee
@@ -95,16 +100,19 @@ func guessFormat(payloadType uint8, payload []byte) (media.Format, bool) {
 func (s *Speech) floorControl(m *floor.Message) {
 	ssrc := m.SSRC
 	switch m.Type {
-	case floor.Granted: // names its addressee
+	case floor.Granted, floor.TransmissionGranted: // names its addressee
 		if m.Present&floor.HasPartySSRC == 0 {
 			return
 		}
 		ssrc = m.PartySSRC
-	case floor.Release:
+	case floor.Release, floor.TransmissionRelease, floor.TransmissionArbitrationRelease:
 		for _, r := range s.open {
 			r.released = r.released || r.ssrc == ssrc
 		}
-	case floor.Request, floor.Taken:
+		if m.Type == floor.TransmissionArbitrationRelease { // names the successor
+			return
+		}
+	case floor.Request, floor.Taken, floor.TransmissionRequest, floor.TransmissionArbitrationTaken:
 	default:
 		return
 	}

@@ -15,7 +15,11 @@ func (d *Dissector) Captured(at time.Time, g radio.Datagram) []Record {
 	if !toMONP && (otherService(g.Src.Port()) || otherService(g.Dst.Port())) {
 		return nil
 	}
+	d.port, _ = d.ports.get(g.Dst)
 	messages, err := d.datagram(at, g.Payload, g.Dst.Port())
+	if d.content.session != nil {
+		d.describeVideo(g)
+	}
 	if d.Speech != nil {
 		d.Speech.take(at, g, &d.content)
 	}

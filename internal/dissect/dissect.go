@@ -5,6 +5,7 @@ package dissect
 
 import (
 	"fmt"
+	"net/netip"
 	"strconv"
 	"time"
 
@@ -36,8 +37,11 @@ type Dissector struct {
 	Keys   *Keys   // nil to decrypt nothing
 	Speech *Speech // takes what [Dissector.Captured] can hear; may be nil
 
-	streams map[uint32]stream
-	content content
+	streams    map[uint32]stream
+	ports      table[netip.AddrPort, videoPort]
+	videoSSRCs table[uint32, struct{}]
+	port       videoPort // of the datagram in hand
+	content    content
 }
 
 // content is what could be read of the last datagram, unless it is a repeat.
@@ -57,6 +61,7 @@ func Datagram(payload []byte, port uint16) ([]Message, error) {
 // is unknown; it only decides where the octets leave a doubt.
 // The error is a *codec.Error, and may come with the messages before the fault.
 func (d *Dissector) Datagram(payload []byte, port uint16) ([]Message, error) {
+	d.port = videoPort{}
 	return d.datagram(time.Now(), payload, port)
 }
 

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sidelink-gw/sidelink-gw/codec"
 	"github.com/sidelink-gw/sidelink-gw/codec/floor"
@@ -15,9 +16,10 @@ const (
 	rtcpHeaderSize = 8 // with the SSRC: all that SRTCP leaves clear
 	appHeaderSize  = 12
 	rtcpApp        = 204
-	floorName      = "MCPT"
 	ackBit         = 0x10
 )
+
+var controlNames = []string{"MCPT", "MCV0", "MCV1", "MCV2"}
 
 var be = binary.BigEndian
 
@@ -68,7 +70,7 @@ func (d *Dissector) control(b []byte) ([]Message, error) {
 	}
 	mki := b[len(b)-mkiSize:]
 	d.expect(be.Uint32(b[4:]), mki)
-	messages := []Message{protectedControl(b)}
+	messages := []Message{d.protectedControl(b)}
 	var err error
 	if a.opened {
 		messages, err = d.compound(a.plain, true)
@@ -114,7 +116,7 @@ func (d *Dissector) clearControl(b []byte, encrypted bool) (Message, error) {
 	if b[1] != rtcpApp {
 		return otherRTCP(b, encrypted), nil
 	}
-	if len(b) >= appHeaderSize && string(b[rtcpHeaderSize:appHeaderSize]) != floorName {
+	if len(b) >= appHeaderSize && !slices.Contains(controlNames, string(b[rtcpHeaderSize:appHeaderSize])) {
 		m := otherRTCP(b, encrypted)
 		m.Fields = append(m.Fields, text("name", string(b[rtcpHeaderSize:appHeaderSize])))
 		return m, nil
@@ -125,13 +127,23 @@ func (d *Dissector) clearControl(b []byte, encrypted bool) (Message, error) {
 	}
 	m := &parsed[0]
 	d.content.floor = append(d.content.floor, *m)
-	return Message{m.Type.String(), Floor, append(withService(monp.MCPTT, m.Fields()), flag("encrypted", encrypted))}, nil
+	service := monp.MCPTT
+	if m.Type.IsVideo() {
+		service = monp.MCVideo
+		d.expectVideo(m, encrypted)
+	}
+	return Message{m.Type.String(), Floor, append(withService(service, m.Fields()), flag("encrypted", encrypted))}, nil
 }
 
 // protectedControl takes an APP packet for floor control: the name that would
-// confirm it is encrypted, and so the service is not stated.
-func protectedControl(b []byte) Message {
+// confirm it is encrypted, and so the service is not stated. In transmission
+// control the subtype alone names no message.
+func (d *Dissector) protectedControl(b []byte) Message {
 	m := otherRTCP(b, true)
+	if d.port.control {
+		m.Fields = withService(monp.MCVideo, m.Fields)
+		return m
+	}
 	name := floor.Type(b[0] & (ackBit - 1)).String()
 	if _, known := floor.ParseType(name); known && b[1] == rtcpApp {
 		m = Message{name, Floor, []codec.Field{number("ssrc", be.Uint32(b[4:]))}}

@@ -71,7 +71,7 @@ func (d *Dissector) media(b []byte) ([]Message, error) {
 		flag("encrypted", now.protection != unprotected),
 	}}
 	if now.protection == unprotected {
-		d.content.rtp = b
+		d.readable(&m, b, b, false)
 		return []Message{m}, nil
 	}
 	m.Name = "SRTP"
@@ -83,9 +83,7 @@ func (d *Dissector) media(b []byte) ([]Message, error) {
 		m.Fields = append(m.Fields, mkiField(mki), number("roc", be.Uint32(b[len(b)-rocSize:])))
 	}
 	d.Keys.verdict(&m, a, mki)
-	if !a.repeated {
-		d.content.rtp = a.plain
-	}
+	d.readable(&m, b, a.plain, a.repeated)
 	return []Message{m}, nil
 }
 
