@@ -9,9 +9,11 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/scenario"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/sim"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
@@ -26,7 +28,7 @@ type SimOptions struct {
 	Seed uint64
 	// JSON prints one object for each result, instead of text.
 	JSON bool
-	// Out is a folder for captures, events and speech; empty for none.
+	// Out is a folder for captures, events, speech and video; empty for none.
 	Out string
 	// Ladder prints every scenario's messages, not only those around a failure.
 	Ladder bool
@@ -34,12 +36,20 @@ type SimOptions struct {
 	// sidelink's layer 2 over the simulated air. If it is empty the link is
 	// plain, except for a scenario that needs the sidelink.
 	Radio string
+	// Service "mcvideo" runs the scenarios of MCPTT as MCVideo, and skips those
+	// that cannot apply. With "mcptt" or none, each runs as it is written.
+	Service string
 }
+
+func (o SimOptions) asVideo() bool { return strings.EqualFold(o.Service, monp.MCVideo.String()) }
 
 func (o SimOptions) run() (sim.Options, error) {
 	run := sim.Options{Seed: o.Seed, Out: o.Out, Sidelink: o.Radio == config.RadioPC5}
 	if !run.Sidelink && o.Radio != "" && o.Radio != config.RadioMulticast {
 		return run, fmt.Errorf("%w: the radio is multicast or pc5, not %q", ErrOptions, o.Radio)
+	}
+	if o.Service != "" && !o.asVideo() && !strings.EqualFold(o.Service, monp.MCPTT.String()) {
+		return run, fmt.Errorf("%w: the service is mcptt or mcvideo, not %q", ErrOptions, o.Service)
 	}
 	return run, nil
 }
@@ -58,6 +68,9 @@ func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writ
 	}
 	failed, skipped := 0, 0
 	for _, s := range scenarios {
+		if options.asVideo() {
+			s = s.AsVideo()
+		}
 		run := common
 		run.Sidelink = run.Sidelink || options.Radio == "" && s.NeedsSidelink
 		if options.Out != "" {
@@ -79,6 +92,8 @@ func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writ
 	switch {
 	case failed > 0:
 		return fmt.Errorf("%d of %d scenarios failed with seed %d", failed, len(scenarios), options.Seed)
+	case skipped == len(scenarios) && options.asVideo():
+		return errors.New("every scenario was skipped: see the reasons, and choose another service or radio")
 	case skipped == len(scenarios):
 		return fmt.Errorf("every scenario was skipped on %s: choose the other radio", options.Radio)
 	case options.JSON:

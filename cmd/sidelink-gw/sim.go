@@ -28,6 +28,7 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
   sidelink-gw sim --out results my-scenarios/
   sidelink-gw sim --radios 100 --duration 60s
   sidelink-gw sim --random 1000
+  sidelink-gw sim --service mcvideo
   sidelink-gw sim --radio pc5
   sidelink-gw sim --radio pc5 --presses 3000 --loss 10%`,
 	}
@@ -35,8 +36,9 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
 	flags := cmd.Flags()
 	flags.Uint64Var(&options.Seed, "seed", 1, "the seed `N` of everything random")
 	flags.StringVar(&options.Radio, "radio", "", "the bearer: multicast for a plain link (the default), or pc5 over the simulated air")
+	flags.StringVar(&options.Service, "service", "", "mcvideo reruns the scenarios of MCPTT call control as MCVideo")
 	flags.BoolVar(&options.JSON, "json", false, "print one JSON object for each result")
-	flags.StringVar(&options.Out, "out", "", "write captures, events and speech to `DIR`")
+	flags.StringVar(&options.Out, "out", "", "write captures, events, speech and video to `DIR`")
 	flags.BoolVar(&options.Ladder, "ladder", false, "print every scenario's messages")
 	list := flags.Bool("list", false, "list the scenarios instead of running them")
 	show := flags.String("show", "", "print the built-in scenario `NAME`")
@@ -48,6 +50,9 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
 	cmd.MarkFlagsMutuallyExclusive("list", "show", "radios", "random")
 	cmd.MarkFlagsMutuallyExclusive("list", "show", "presses", "random")
 	cmd.MarkFlagsMutuallyExclusive("presses", "duration")
+	for _, other := range []string{"show", "radios", "random", "presses"} {
+		cmd.MarkFlagsMutuallyExclusive("service", other)
+	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		ctx, out := cmd.Context(), cmd.OutOrStdout()
 		share, lossErr := parseLoss(*loss)

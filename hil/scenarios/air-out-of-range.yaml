@@ -1,4 +1,5 @@
 title: A radio beyond the range hears nothing, and joins the call when it comes near
+mcptt_only: its distances are those of speech, and the wide grants of video reach less far
 radios: [alice, bob, carol]
 link: {places: {bob: [300m, 400m], carol: -2000m}}
 steps:

@@ -1,4 +1,5 @@
 title: The callee of a private call and the listener of a broadcast expect speech
+mcptt_only: it tests floor control
 settings: {security: {media: none}}
 radios: [ue]
 testers: [ss]

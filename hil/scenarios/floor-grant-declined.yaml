@@ -1,4 +1,5 @@
 title: During a hand-over requests are denied, and a declined grant passes on at once
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [first, second, other]
 steps:

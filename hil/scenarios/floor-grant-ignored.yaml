@@ -1,4 +1,5 @@
 title: A grant that is not used passes down the queue, and then lapses
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [first, second, third]
 steps:

@@ -1,4 +1,5 @@
 title: A grant is repeated until the grantee speaks, who is then the talker
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

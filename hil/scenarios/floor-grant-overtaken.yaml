@@ -1,4 +1,5 @@
 title: A hand-over ends when the grantee passes the floor on, or anybody takes it
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

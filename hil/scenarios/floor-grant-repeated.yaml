@@ -1,4 +1,5 @@
 title: A grant that is repeated before the first speech is answered with Floor Taken
+mcptt_only: it tests floor control
 # Two frames to a packet put off the first speech.
 settings: {audio: {frames_per_packet: 2}}
 radios: [ue]

@@ -1,4 +1,5 @@
 title: A grant that the radio no longer wants is declined
+mcptt_only: it tests floor control
 settings: {timers: {t230: 1s}}
 radios: [ue]
 testers: [ss]

@@ -1,4 +1,5 @@
 title: A radio that leaves the call releases the floor that it holds or awaits
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss]
 steps:

@@ -1,4 +1,5 @@
 title: A radio that leaves the call with no claim on the floor goes quietly
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss]
 steps:

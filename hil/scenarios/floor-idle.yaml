@@ -1,4 +1,5 @@
 title: Each sign of a talker ends the silence, and T203 restores it
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

@@ -1,4 +1,5 @@
 title: After T230 the floor rests, and wakes for any talker
+mcptt_only: it tests floor control
 settings: {timers: {t230: 1s}}
 radios: [ue]
 testers: [ss, other]

@@ -1,4 +1,5 @@
 title: A listener follows the talker and its successor, and nobody else
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

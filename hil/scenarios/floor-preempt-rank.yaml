@@ -1,4 +1,5 @@
 title: The call type outranks the priority, and the group caps the priority
+mcptt_only: it tests floor control
 settings: {group: {max_priority: 5}}
 radios:
   ue: {floor: {priority: 5}}

@@ -1,4 +1,5 @@
 title: A press during a hand-over waits for its end, but no longer than XT201
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [first, second]
 steps:

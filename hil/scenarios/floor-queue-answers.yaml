@@ -1,4 +1,5 @@
 title: The talker answers repeated requests and questions about its queue
+mcptt_only: it tests floor control
 radios:
   ue: {floor: {queue_size: 2}}
 testers: [ss, other]

@@ -1,4 +1,5 @@
 title: A queued radio heeds only the talker, who may still deny it
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

@@ -1,4 +1,5 @@
 title: A queued radio asks again when the queue that held it is gone
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

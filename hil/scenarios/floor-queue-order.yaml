@@ -1,4 +1,5 @@
 title: The queue is in order of priority, has a limit, and travels with the grant
+mcptt_only: it tests floor control
 radios:
   alice: {floor: {priority: 9, queue_size: 3}}
   bob: {}

@@ -1,4 +1,5 @@
 title: A queued radio asks for its place, and gives up when nobody answers
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

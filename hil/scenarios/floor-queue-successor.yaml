@@ -1,4 +1,5 @@
 title: A queued radio follows the floor to the next talker, who grants it in turn
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - alice: press

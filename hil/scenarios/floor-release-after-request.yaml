@@ -1,5 +1,6 @@
 title: A request is withdrawn before its answer
 based_on: NIST psc-ns3 floor test, release after a request
+mcptt_only: it tests floor control
 radios:
   # To alice her own voice is silence; otherwise she would wait to send what she had said.
   alice: {audio: {silence_level: -6}}

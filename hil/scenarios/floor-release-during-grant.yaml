@@ -1,5 +1,6 @@
 title: A queued radio lets go while it is being granted the floor
 based_on: NIST psc-ns3 floor test, release during a grant while queued
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - bob: press

@@ -1,5 +1,6 @@
 title: The talker lets go, and the floor is idle
 based_on: NIST psc-ns3 floor test, release
+mcptt_only: it tests floor control
 radios: [alice, bob]
 steps:
   - alice: press

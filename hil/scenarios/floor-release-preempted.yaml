@@ -1,5 +1,6 @@
 title: A pre-empted talker that never hears its successor stops granting
 based_on: NIST psc-ns3 floor test, release by a pre-empted arbitrator
+mcptt_only: it tests floor control
 settings: {group: {queueing: false}}
 radios:
   alice: {}

@@ -1,5 +1,6 @@
 title: A queued radio lets go, and leaves the queue
 based_on: NIST psc-ns3 floor test, release while queued
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - bob: press

@@ -1,5 +1,6 @@
 title: Without queueing, a request during a burst is denied
 based_on: NIST psc-ns3 floor test, request denied
+mcptt_only: it tests floor control
 settings: {group: {queueing: false}}
 radios: [alice, bob, carol]
 steps:

@@ -1,5 +1,6 @@
 title: Two radios ask for an idle floor; one takes it and queues the other
 based_on: NIST psc-ns3 floor test, request when idle, second variant
+mcptt_only: it tests floor control
 settings: {timers: {t230: 1s}}
 radios:
   alice: {floor: {priority: 5}}

@@ -1,5 +1,6 @@
 title: A request for an idle floor goes unanswered, and the radio takes it
 based_on: NIST psc-ns3 floor test, request when idle
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - bob: call

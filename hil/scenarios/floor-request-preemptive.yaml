@@ -1,5 +1,6 @@
 title: A higher priority takes the floor from the talker
 based_on: NIST psc-ns3 floor test, pre-emptive request
+mcptt_only: it tests floor control
 radios:
   alice: {floor: {priority: 7}}
   bob: {floor: {priority: 1}}

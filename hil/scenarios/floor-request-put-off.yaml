@@ -1,4 +1,5 @@
 title: A rival request, a Floor Taken or a grant to another restarts the count of requests
+mcptt_only: it tests floor control
 # Slow requests leave time for a message to arrive between them on any bearer.
 settings: {timers: {t201: 250ms, xt201: 5s}}
 radios:

@@ -1,5 +1,6 @@
 title: A request is queued, and granted when the talker lets go
 based_on: NIST psc-ns3 floor test, request queued
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - bob: press

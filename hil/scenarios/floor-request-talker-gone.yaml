@@ -1,4 +1,5 @@
 title: While it asks, a radio forgets a talker that releases or falls silent
+mcptt_only: it tests floor control
 # Slow requests leave time for T203 to expire between them.
 settings: {timers: {t201: 500ms, t203: 600ms}}
 radios: [ue]

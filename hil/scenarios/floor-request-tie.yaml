@@ -1,4 +1,5 @@
 title: Of two requests with equal priority, the higher SSRC wins
+mcptt_only: it tests floor control
 # Slow requests leave time for a message to arrive between them on any bearer.
 settings: {security: {media: none}, timers: {t201: 250ms}}
 radios: [ue]

@@ -1,4 +1,5 @@
 title: A talker that does not answer is asked until XT201, and never talked over
+mcptt_only: it tests floor control
 radios: [ue]
 testers: [ss, other]
 steps:

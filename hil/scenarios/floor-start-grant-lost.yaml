@@ -1,5 +1,6 @@
 title: The opening Floor Granted is lost, and the speech shows who talks
 based_on: NIST psc-ns3 floor test, session initialization with a lost message
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - link: {lose: Floor Granted, from: alice}

@@ -1,5 +1,6 @@
 title: The radio that starts a call with PTT down has the floor at once
 based_on: NIST psc-ns3 floor test, session initialization
+mcptt_only: it tests floor control
 radios: [alice, bob, carol]
 steps:
   - alice: press

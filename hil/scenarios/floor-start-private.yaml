@@ -1,5 +1,6 @@
 title: In a private call the peer grants an idle floor
 based_on: NIST psc-ns3 floor test, session initialization in a private call
+mcptt_only: it tests floor control
 settings: {security: {media: none}}
 radios: [alice, bob]
 steps:

@@ -1,4 +1,5 @@
 title: A talker is warned at T206 and cut off at T207, with and without a queue
+mcptt_only: it tests floor control
 settings: {timers: {t206: 2s, t207: 1s}}
 radios: [alice, bob]
 steps:

@@ -1,4 +1,5 @@
 title: Two talkers of equal priority meet, and one stops within 100 ms
+mcptt_only: it tests floor control
 settings: {floor: {priority: 3}}
 radios: [alice, bob, carol]
 steps:

@@ -1,4 +1,5 @@
 title: A talker of the lowest rank gives way to one that never yields
+mcptt_only: it tests floor control
 radios:
   alice: {}
   bob: {floor: {yield: false}}

@@ -1,4 +1,5 @@
 title: Talkers are ranked by call type, then priority, then SSRC
+mcptt_only: it tests floor control
 radios:
   ue: {floor: {priority: 3}}
 testers: [ss]

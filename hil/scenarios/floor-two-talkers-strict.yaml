@@ -1,5 +1,6 @@
 title: With floor.yield off, two talkers that meet both carry on
 based_on: TS 24.380 clause 7
+mcptt_only: it tests floor control
 settings: {floor: {yield: false}}
 radios:
   alice: {floor: {priority: 5}}

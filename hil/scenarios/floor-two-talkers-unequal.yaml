@@ -1,4 +1,5 @@
 title: Two talkers meet, and the lower priority stops within 100 ms
+mcptt_only: it tests floor control
 radios:
   alice: {floor: {priority: 5}}
   bob: {floor: {priority: 2}}

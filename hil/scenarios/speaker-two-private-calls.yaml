@@ -1,4 +1,5 @@
 title: Of two private calls the first talker keeps the speaker, until the other is an emergency
+mcptt_only: MCVideo has no emergency private call
 settings: {security: {media: none}}
 radios: [alice, bob, carol]
 steps:

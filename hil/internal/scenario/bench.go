@@ -35,12 +35,14 @@ type Bench interface {
 	ChangeLink(c link.Change) error
 }
 
-// Observation is an event of a station or, without one, 20 ms of a voice at its speaker.
+// Observation is an event of a station or, without one, 20 ms of a voice at its
+// speaker, or a picture on its screen. Voice is the station that either came from.
 type Observation struct {
 	At      time.Duration
 	Station int
 	Event   *event.Event
 	Voice   int
+	Picture bool
 }
 
 // Refusal is a radio's reason for not carrying out a command.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/codec"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/link"
+	"github.com/sidelink-gw/sidelink-gw/hil/internal/testcard"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/ptt"
@@ -23,20 +24,23 @@ const anybody = "anybody"
 
 // expectationKeys are the keys that may go with each kind of expectation.
 var expectationKeys = map[string][]string{
-	"sends":      {"with", "after", "within", "since", "times", "every", "prompted", "as"},
-	"reports":    {"with", "after", "within", "since"},
-	"state":      {"on", "after", "within"},
+	"sends":      {"with", "after", "within", "since", "times", "every", "prompted", "as", "video"},
+	"reports":    {"with", "after", "within", "since", "video"},
+	"state":      {"on", "after", "within", "video"},
 	"hears":      {"for", "within"},
-	"sends_no":   {"with", "for"},
-	"reports_no": {"with", "for"},
+	"sends_no":   {"with", "for", "video"},
+	"reports_no": {"with", "for", "video"},
+	"sees":       {"for", "within"},
+	"sees_no":    {"for"},
 	"hears_no":   {"for"},
-	"silent":     {"except"},
+	"silent":     {"except", "video"},
 }
 
-var expectationVerbs = []string{"sends", "reports", "state", "hears", "sends_no", "reports_no", "hears_no", "silent"}
+var expectationVerbs = []string{"sends", "reports", "state", "hears", "sees", "sends_no", "reports_no", "hears_no", "sees_no", "silent"}
 
 type expectation struct {
-	verb string
+	verb     string
+	services services
 	// names are messages, events, states or a talker; for silent, the exceptions.
 	names                         []string
 	with                          []codec.Field
@@ -58,12 +62,12 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 	value, sendable := m.Get(verb), append([]string{link.Speech}, messageNames...)
 	names := func(n *yaml.Node, what string, candidates []string) {
 		for _, item := range r.List(n) {
-			e.names = append(e.names, r.OneOf(item, what, candidates))
+			e.names = append(e.names, r.name(item, what, candidates))
 		}
 	}
 	switch strings.TrimSuffix(verb, "_no") {
 	case "sends":
-		e.names = []string{r.OneOf(value, "message", sendable)}
+		e.names = []string{r.name(value, "message", sendable)}
 		if e.names[0] != "" {
 			e.with = r.readFields(m.Get("with"), strings.TrimPrefix(e.names[0], link.Speech), expected)
 		}
@@ -73,7 +77,8 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 			kinds = append(kinds, string(kind))
 		}
 		e.names, e.with = []string{r.OneOf(value, "event", kinds)}, r.readFields(m.Get("with"), "", expected)
-	case "hears":
+	case "hears", "sees":
+		r.Video = r.Video || strings.HasPrefix(verb, "sees")
 		e.names = []string{r.OneOf(value, "radio", append(r.names(), anybody))}
 	case "silent":
 		e.lasting = r.readSpan(value)
@@ -82,10 +87,27 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 		if names(value, "state", stateNames); len(e.names) == 0 {
 			r.Fail(body, "name a state, such as S3")
 		}
-		for i, name := range e.names {
-			if j := slices.IndexFunc(e.names, func(other string) bool { return machineOf[other] == machineOf[name] }); j < i && name != "" {
-				r.Fail(value, "%s and %s are states of one machine, and all in a list must hold at once; keep one", e.names[j], name)
-			}
+	}
+	// What is forbidden is so in both services, but the original of a rerun knew only one.
+	forbidden := either
+	if r.as.rerun {
+		forbidden = mcvideo
+	}
+	switch {
+	case e.perceives():
+	case verb == "silent":
+		e.services = r.readService(body, forbidden, nil, nil)
+		for _, name := range e.names {
+			r.readService(nil, either, []string{name}, nil)
+		}
+	case strings.HasSuffix(verb, "_no"):
+		e.services = r.readService(body, forbidden, e.names, e.with)
+	default:
+		e.services = r.readService(body, r.service, e.names, e.with)
+	}
+	for i, name := range e.names {
+		if j := slices.IndexFunc(e.names, func(other string) bool { return e.machine(other) == e.machine(name) }); verb == "state" && j < i && e.machine(name) != "" {
+			r.Fail(value, "%s and %s are states of one machine, and all in a list must hold at once; keep one", e.names[j], name)
 		}
 	}
 	if n := m.Get("on"); n != nil {
@@ -104,6 +126,11 @@ func (r *reader) readExpectation(body *yaml.Node, verb string) *expectation {
 		e.label = r.readLabel(n, e.names[0])
 	}
 	return e
+}
+
+// perceives reports whether e is about the speaker or the screen.
+func (e *expectation) perceives() bool {
+	return strings.HasPrefix(e.verb, "hears") || strings.HasPrefix(e.verb, "sees")
 }
 
 func (r *reader) hasLabel(label string) bool {
@@ -168,7 +195,7 @@ func (r *run) check(e *expectation, station int, began time.Duration) (at time.D
 	switch e.verb {
 	case "state":
 		return r.checkState(e, station, w)
-	case "hears":
+	case "hears", "sees":
 		return r.checkHeard(e, station, w)
 	case "sends", "reports":
 		for n := 1; n <= e.times && err == nil; n++ {
@@ -195,13 +222,16 @@ func sent(e *event.Event) string {
 
 // concerns reports whether an observation is of the kind that e names, whatever its fields.
 func (r *run) concerns(e *expectation, o Observation) bool {
+	if o.Event != nil && !e.services.include(o.Event) {
+		return false
+	}
 	switch strings.TrimSuffix(e.verb, "_no") {
 	case "sends":
 		return sent(o.Event) == e.names[0]
 	case "silent":
 		return sent(o.Event) != "" && !slices.Contains(e.names, sent(o.Event))
-	case "hears":
-		return o.Event == nil && (e.names[0] == anybody || e.names[0] == r.Stations[o.Voice].Name)
+	case "hears", "sees":
+		return o.Event == nil && o.Picture == strings.HasPrefix(e.verb, "sees") && (e.names[0] == anybody || e.names[0] == r.Stations[o.Voice].Name)
 	}
 	return o.Event != nil && string(o.Event.Kind) == e.names[0]
 }
@@ -212,6 +242,8 @@ func (r *run) cursor(e *expectation, station int) *int {
 		return &c.events
 	case "hears":
 		return &c.speech
+	case "sees":
+		return &c.pictures
 	default:
 		return &c.messages
 	}
@@ -252,6 +284,9 @@ func (r *run) describe(e *expectation, station int) string {
 	if strings.HasSuffix(e.verb, "_no") {
 		text = strings.Replace(text, " to ", " not to ", 1)
 	}
+	if e.services == mcvideo {
+		text += " of MCVideo"
+	}
 	for i, f := range r.resolve(e.with) {
 		text += map[bool]string{true: " with ", false: ", "}[i == 0] + f.Name + " " + readable(f)
 	}
@@ -286,13 +321,17 @@ func (r *run) checkHeard(e *expectation, station int, w window) (at time.Duratio
 	if e.within == nil {
 		w.latest += need
 	}
-	for heard := time.Duration(0); heard < need; heard += media.FrameDuration {
+	each, did := media.FrameDuration, "it heard "
+	if e.verb == "sees" {
+		each, did = testcard.Interval, "it saw "
+	}
+	for heard := time.Duration(0); heard < need; heard += each {
 		i, _, err := r.next(e, station, *cursor, w.end())
 		if err != nil {
 			return 0, err
 		}
 		if i < 0 {
-			return 0, &failure{fmt.Sprintf("%s for %v %s", r.describe(e, station), need, w), fmt.Sprint("it heard ", heard)}
+			return 0, &failure{fmt.Sprintf("%s for %v %s", r.describe(e, station), need, w), fmt.Sprint(did, heard)}
 		}
 		*cursor, at = i+1, r.log[i].At
 	}
@@ -318,7 +357,7 @@ func (r *run) checkAbsence(e *expectation, station int, began time.Duration) (ti
 		return 0, &failure{expected, fmt.Sprintf("it sent %s at %s", sent(r.log[i].Event), seconds(r.log[i].At)) + before}
 	case i >= 0:
 		return 0, &failure{expected, "it did at " + seconds(r.log[i].At) + before}
-	case forbidsSpeech && r.states.talkedAfter(station, began+r.bench.Tolerance()):
+	case forbidsSpeech && r.states.talkedAfter(station, e.services, began+r.bench.Tolerance()):
 		return 0, &failure{expected, "it went on sending speech"}
 	}
 	return began + length, nil

@@ -30,10 +30,8 @@ var messageNames = func() (names []string) {
 	for t := monp.GroupCallProbe; t <= monp.NotifyVideoPush; t++ {
 		names = append(names, t.String())
 	}
-	for t := floor.Request; t <= floor.ReleaseMultiTalker; t++ {
-		if t.FieldNames() != nil {
-			names = append(names, t.String())
-		}
+	for _, t := range floor.Types() {
+		names = append(names, t.String())
 	}
 	return names
 }()
@@ -42,7 +40,10 @@ var messageNames = func() (names []string) {
 var eventFields = []string{"group", "peer", "call_type", "user", "cause", "detail", "position", "count", "location"}
 
 // identityFields hold a user or a group.
-var identityFields = []string{"group", "peer", "user", "originator", "sender", "last_changer", "caller", "callee", "user_id", "queued_user_id", "granted_party"}
+var identityFields = []string{
+	"group", "peer", "user", "originator", "sender", "last_changer", "caller", "callee", "user_id", "queued_user_id", "granted_party",
+	"requester", "push_originator", "recipient_user", "recipient_group", "notifier", "notification_recipient",
+}
 
 // draft is a message to try values on.
 type draft interface {
@@ -81,6 +82,9 @@ func (r *reader) readFields(n *yaml.Node, message string, use purpose) (fields [
 		var items []string
 		for _, item := range r.List(e.Value) {
 			items = append(items, r.Text(item))
+		}
+		if r.as.rerun && e.Name == "indicator" {
+			items = slices.DeleteFunc(items, func(bit string) bool { return bit == floor.Queueing.String() })
 		}
 		f := codec.Field{Name: r.OneOf(e.Key, "field", names), Value: strings.Join(items, ",")}
 		if message != "" && f.Name == "location" && strings.HasPrefix(f.Value, "geo:") {

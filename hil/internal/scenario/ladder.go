@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/codec"
+	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 )
 
@@ -67,13 +68,15 @@ func (l Ladder) Around(at time.Duration) Ladder {
 }
 
 // dull fields would only widen the ladder; the capture has them.
-var dull = []string{"service", "sdp", "ssrc", "party_ssrc", "refresh_interval"}
+var dull = []string{"service", "sdp", "ssrc", "party_ssrc", "video_ssrc", "refresh_interval"}
 
 // Summary is the rung's fields in a line.
 func (r Rung) Summary() string {
 	var parts []string
 	for _, f := range r.Fields {
 		switch {
+		case f.Name == "service" && f.Value == monp.MCVideo.String():
+			parts = append(parts, f.Value)
 		case slices.Contains(dull, f.Name), f.Kind == codec.Flag && f.Value == "false":
 		case f.Kind == codec.Flag:
 			parts = append(parts, f.Name)

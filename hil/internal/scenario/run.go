@@ -59,12 +59,14 @@ type run struct {
 	previous step
 }
 
-type cursors struct{ messages, events, speech int }
+type cursors struct{ messages, events, speech, pictures int }
 
-// Skip gives the result of a scenario that says nothing on a bearer, and whether it is one.
+// Skip gives the result of a scenario that says nothing on a bearer or for its service, and whether it is one.
 func (s *Scenario) Skip(sidelink bool) (Result, bool) {
 	result := Result{Scenario: s.Name, Title: s.Title, BasedOn: s.BasedOn, Outcome: Skipped}
 	switch {
+	case s.inapplicable != "":
+		result.Reason = "it is for MCPTT only: " + s.inapplicable
 	case sidelink && s.ExactTiming != "":
 		result.Reason = "it needs exact timing: " + s.ExactTiming
 	case !sidelink && s.NeedsSidelink:
@@ -225,7 +227,7 @@ func (r *run) awaitArrival(tester int) error {
 // forget keeps later expectations from being met by what happened before now.
 func (r *run) forget() {
 	for i := range r.cursors {
-		r.cursors[i] = cursors{len(r.log), len(r.log), len(r.log)}
+		r.cursors[i] = cursors{len(r.log), len(r.log), len(r.log), len(r.log)}
 	}
 }
 
@@ -237,7 +239,7 @@ func (r *run) act(s step, station int) error {
 		return r.give(s.order, station)
 	}
 	cmd := *s.command
-	cmd.Group, cmd.User = r.identity(cmd.Group), r.identity(cmd.User)
+	cmd.Group, cmd.User, cmd.To = r.identity(cmd.Group), r.identity(cmd.User), r.identity(cmd.To)
 	err := r.bench.Do(station, cmd)
 	refusal, refused := errors.AsType[*Refusal](err)
 	switch name := r.Stations[station].Name; {
@@ -256,7 +258,7 @@ func (r *run) act(s step, station int) error {
 func (r *run) give(o *order, station int) error {
 	order := o.Order
 	order.With, order.To, order.On = r.resolve(o.With), r.identity(o.To), r.identity(o.On)
-	order.Speak = o.speak.on(r.bench.Timers(0))
+	order.Speak, order.Show = o.speak.on(r.bench.Timers(0)), o.show.on(r.bench.Timers(0))
 	if err := r.bench.Order(station, order); err != nil {
 		return err
 	}

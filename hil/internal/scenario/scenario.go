@@ -41,7 +41,12 @@ type Scenario struct {
 	NeedsSidelink bool
 	// ExactTiming is why it holds only where messages arrive at once; empty if it holds anywhere.
 	ExactTiming string
-	steps       []step
+	// Video says that MCVideo occurs in it, so that its stations need a clip and a screen.
+	Video bool
+	// inapplicable is why the result of AsVideo says nothing.
+	inapplicable string
+	root         *yaml.Node
+	steps        []step
 }
 
 // Station is a radio under test, or a scripted tester.
@@ -82,6 +87,9 @@ type reader struct {
 	conditions link.Conditions   // as the steps so far leave them
 	labels     map[string]string // the message that each stands for
 	strangers  []string          // users and groups that only a tester's messages name
+	allowed    []*yaml.Node      // the names in video.allow_remote
+	as         reading
+	service    services // of a step that does not say
 }
 
 var (
@@ -92,14 +100,26 @@ var (
 )
 
 func read(path string, root *yaml.Node) (*Scenario, error) {
-	r := &reader{File: yamlfile.File{Name: path}, Scenario: &Scenario{Name: baseName.ReplaceAllString(path, ""), Path: path}}
+	s, err := readAs(path, root, reading{})
+	if err == nil && s.Video { // only the steps tell, and the settings come before them
+		return readAs(path, root, reading{video: true})
+	}
+	return s, err
+}
+
+func readAs(path string, root *yaml.Node, as reading) (*Scenario, error) {
+	r := &reader{File: yamlfile.File{Name: path}, Scenario: &Scenario{Name: baseName.ReplaceAllString(path, ""), Path: path, root: root}, as: as, service: mcptt}
 	r.labels = map[string]string{}
-	top := r.Mapping(root, "version", "title", "based_on", "groups", "settings", "radios", "testers", "known_peers", "link", "exact_timing", "steps")
+	top := r.Mapping(root, "version", "title", "based_on", "groups", "settings", "radios", "testers", "known_peers", "link", "exact_timing", "service", "mcptt_only", "steps")
 	if n := top.Get("version"); r.Whole(n, 1, 1<<20, 1) > formatVersion {
 		r.Fail(n, "this release reads scenarios up to version %d; upgrade sidelink-gw", formatVersion)
 		return nil, r.Err()
 	}
 	r.Title, r.BasedOn, r.KnownPeers = r.Text(top.Get("title")), r.Text(top.Get("based_on")), r.Switch(top.Get("known_peers"), true)
+	if n := top.Get("service"); as.rerun || n != nil && r.OneOf(n, "service", []string{"mcptt", "mcvideo"}) == "mcvideo" {
+		r.service, r.Video = mcvideo, true
+	}
+	r.needsMCPTT(r.Text(top.Get("mcptt_only")))
 	r.readGroups(top.Get("groups"))
 	common := r.Mapping(top.Get("settings"))
 	r.readStations(top.Get("radios"), common, false)
@@ -107,6 +127,9 @@ func read(path string, root *yaml.Node) (*Scenario, error) {
 		r.Fail(root, "there are no radios; list them, as in `radios: [alice, bob]`")
 	}
 	r.readStations(top.Get("testers"), common, true)
+	for _, n := range r.allowed {
+		r.station(n)
+	}
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
@@ -196,6 +219,7 @@ func (r *reader) readSettings(at *yaml.Node, name string, layers ...yamlfile.Map
 	s := config.Default()
 	s.User, s.Radio.Address, s.API.Listen = ID(name), netip.MustParseAddr("127.0.0.1"), ""
 	s.Audio.Codec, s.Calls.ProbeAtStart = media.L16, false
+	s.Video.Enabled, s.Video.Loop = r.as.video, true
 	member := r.Groups
 	var groupKeys yamlfile.Mapping
 	for _, layer := range layers {
@@ -213,6 +237,7 @@ func (r *reader) readSettings(at *yaml.Node, name string, layers ...yamlfile.Map
 		for _, e := range r.Mapping(layer.Get("group")) {
 			groupKeys = append(groupKeys.Without(e.Name), e)
 		}
+		r.nameUsers(layer)
 		r.AddSettings(at, s.Apply(layer.Without("groups", "group").Node()))
 	}
 	list := &yaml.Node{Kind: yaml.SequenceNode, Content: slices.Repeat([]*yaml.Node{groupKeys.Node()}, len(member))}
@@ -225,6 +250,10 @@ func (r *reader) readSettings(at *yaml.Node, name string, layers ...yamlfile.Map
 	if s.Audio.Input != "" || s.Audio.Output != "" {
 		r.Fail(at, "audio.input and audio.output are set by the bench that runs the scenario; remove them")
 	}
+	if v := &s.Video; v.Input != "" || v.Camera != "" || v.Output != "" || v.Player != "" {
+		r.Fail(at, "video.input, video.camera, video.output and video.player are set by the bench that runs the scenario; remove them")
+	}
+	r.Video = r.Video || s.Video.Enabled
 	if r.Err() == nil {
 		r.AddSettings(at, s.Validate())
 	}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,30 +14,44 @@ import (
 
 const onBroadcast = "broadcast"
 
-// No two machines share a state's name. Each table begins with its initial state.
-var stateNames, machineOf, initialState = func() (names []string, machineOf, initial map[string]string) {
-	machineOf, initial = map[string]string{}, map[string]string{}
+// stateOf names a state. No two machines of one service share a state's name.
+type stateOf struct {
+	service services
+	name    string
+}
+
+// Each table begins with its initial state.
+var stateNames, machineOf, initialState = func() (names []string, machineOf map[stateOf]string, initial map[string]string) {
+	machineOf, initial = map[stateOf]string{}, map[string]string{}
+	only := map[string]services{"floor": mcptt, "transmission control": mcvideo, "video push": mcvideo}
 	for _, t := range ptt.Transitions() {
 		if initial[t.Machine] == "" {
 			initial[t.Machine] = t.From
 		}
-		if machineOf[t.From] == "" {
-			names, machineOf[t.From] = append(names, t.From), t.Machine
+		if !slices.Contains(names, t.From) {
+			names = append(names, t.From)
+		}
+		for _, service := range []services{mcptt, mcvideo} {
+			if cmp.Or(only[t.Machine], service) == service {
+				machineOf[stateOf{service, t.From}] = t.Machine
+			}
 		}
 	}
 	return names, machineOf, initial
 }()
 
+func (e *expectation) machine(state string) string { return machineOf[stateOf{e.services, state}] }
+
 // stateBook follows the stations' machines through their events.
 type stateBook struct {
 	// changes holds the last change of each machine instance, the latest last.
 	changes []Observation
-	talking [tone.Voices]bool
-	stopped [tone.Voices]time.Duration
+	talking [tone.Voices]services
+	stopped [tone.Voices][either]time.Duration // by service
 }
 
 func sameInstance(a, b *event.Event) bool {
-	return a.Machine == b.Machine && a.Group == b.Group && a.Peer == b.Peer &&
+	return a.Service == b.Service && a.Machine == b.Machine && a.Group == b.Group && a.Peer == b.Peer &&
 		(a.Broadcast == nil) == (b.Broadcast == nil) && (a.Broadcast == nil || *a.Broadcast == *b.Broadcast)
 }
 
@@ -44,11 +59,12 @@ func (b *stateBook) note(o Observation) {
 	switch e := o.Event; {
 	case e == nil:
 	case e.Kind == event.TalkStarted:
-		b.talking[o.Station] = true
+		b.talking[o.Station] |= serviceOf(e)
 	case e.Kind == event.TalkEnded:
-		b.talking[o.Station], b.stopped[o.Station] = false, o.At
+		b.talking[o.Station] &^= serviceOf(e)
+		b.stopped[o.Station][serviceOf(e)] = o.At
 	case e.Kind == event.Stopped || e.Kind == event.Started:
-		b.talking[o.Station] = false
+		b.talking[o.Station] = 0
 		b.changes = slices.DeleteFunc(b.changes, func(c Observation) bool { return c.Station == o.Station })
 	case e.Kind == event.Transition && e.From != e.To:
 		b.changes = slices.DeleteFunc(b.changes, func(c Observation) bool { return c.Station == o.Station && sameInstance(c.Event, e) })
@@ -56,16 +72,16 @@ func (b *stateBook) note(o Observation) {
 	}
 }
 
-func (b *stateBook) talkedAfter(station int, t time.Duration) bool {
-	return b.talking[station] || b.stopped[station] > t
+func (b *stateBook) talkedAfter(station int, in services, t time.Duration) bool {
+	return b.talking[station]&in != 0 || b.stopped[station][in&mcptt] > t || b.stopped[station][in&mcvideo] > t
 }
 
 // state is that of the machine's instance which changed last, among those of the call named by on.
-func (b *stateBook) state(station int, machine, on string) (state string, since time.Duration) {
+func (b *stateBook) state(station int, service services, machine, on string) (state string, since time.Duration) {
 	for _, c := range slices.Backward(b.changes) {
 		e := c.Event
-		ofGroup := e.Group == on && (e.Broadcast == nil || machine == machineOf["B1"])
-		if c.Station == station && e.Machine == machine && (on == "" || ofGroup || e.Peer == on || on == onBroadcast && e.Broadcast != nil) {
+		ofGroup := e.Group == on && (e.Broadcast == nil || machine == machineOf[stateOf{service, "B1"}])
+		if c.Station == station && serviceOf(e) == service && e.Machine == machine && (on == "" || ofGroup || e.Peer == on || on == onBroadcast && e.Broadcast != nil) {
 			return e.To, c.At
 		}
 	}
@@ -78,7 +94,7 @@ func (r *run) checkState(e *expectation, station int, w window) (time.Duration, 
 	held, err := r.until(w.end(), func() bool {
 		states, entered = nil, 0
 		for _, name := range e.names {
-			state, since := r.states.state(station, machineOf[name], r.identity(e.on))
+			state, since := r.states.state(station, e.services, e.machine(name), r.identity(e.on))
 			states, entered = append(states, state), max(entered, since)
 		}
 		return slices.Equal(states, e.names)

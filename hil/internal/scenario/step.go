@@ -35,8 +35,8 @@ func (s step) expects() bool { return s.expect != nil || s.refused != nil }
 // order is a tester.Order whose values are still as written.
 type order struct {
 	tester.Order
-	speak span
-	label string
+	speak, show span
+	label       string
 }
 
 // Upset is something done to a radio from outside. One field is set.
@@ -55,7 +55,7 @@ const (
 	Restart  = "restart"
 )
 
-var verbs = slices.Concat([]string{"do", "send", "octets", "speak", "clock", "drift"}, expectationVerbs)
+var verbs = slices.Concat([]string{"do", "send", "octets", "speak", "show", "clock", "drift"}, expectationVerbs)
 
 func (r *reader) readStep(n *yaml.Node) {
 	var m yamlfile.Mapping
@@ -127,7 +127,7 @@ func (r *reader) readBody(s *step, body *yaml.Node) {
 	switch verb {
 	case "do":
 		r.readAction(s, body, value)
-	case "send", "octets", "speak":
+	case "send", "octets", "speak", "show":
 		s.order = r.readOrder(body, verb)
 	case "clock":
 		r.Mapping(body, verb)
@@ -145,8 +145,8 @@ func (r *reader) readBody(s *step, body *yaml.Node) {
 		switch st := r.Stations[i]; {
 		case !st.Tester && s.order != nil:
 			r.Fail(body, "only a tester can be told to %s; to expect a message of %s, write `sends`", verb, st.Name)
-		case st.Tester && s.order == nil && verb != "hears" && verb != "hears_no":
-			r.Fail(body, "%s is a tester: it takes send, octets, speak, hears and hears_no", st.Name)
+		case st.Tester && s.order == nil && (s.expect == nil || !s.expect.perceives()):
+			r.Fail(body, "%s is a tester: it takes send, octets, speak, show, hears, hears_no, sees and sees_no", st.Name)
 		case s.expect != nil && s.expect.within != nil && s.expect.after.on(&st.Settings.Timers) > s.expect.within.on(&st.Settings.Timers):
 			r.Fail(body, "`after` is later than `within`; both count from the previous step")
 		}
@@ -173,18 +173,28 @@ func (r *reader) readAction(s *step, body, value *yaml.Node) {
 	s.command = &gateway.Command{Action: name}
 	for _, o := range actions[i].Options {
 		switch n := m.Get(o.Name); {
+		case o.Name == "video":
+			s.command.Video = r.readService(body, r.service, nil, nil) == mcvideo
 		case n == nil:
 		case o.Flag != nil:
 			*o.Flag(s.command) = r.Switch(n, false)
 		case o.Name == "group":
 			s.command.Group = r.OneOf(n, "group", r.Groups)
-		case o.Name == "user":
-			s.command.User = r.OneOf(n, "radio", r.names())
+		case o.Name == "user", o.Name == "to":
+			*o.Text(s.command) = r.OneOf(n, "radio", r.names())
 		default:
 			*o.Text(s.command) = r.Text(n)
 		}
 	}
-	if err := s.command.Check(); err != nil && r.Err() == nil {
+	switch name {
+	case "push", "pull", "remote-push":
+		r.Video = true
+	case "queue-position":
+		r.needsMCPTT(noFloorControl)
+	}
+	if err := s.command.Check(); err != nil && r.as.rerun {
+		r.needsMCPTT(noPrivateEmergency) // the one thing that Check allows to MCPTT alone
+	} else if err != nil && r.Err() == nil {
 		r.Fail(body, "%v", err)
 	}
 	if n := m.Get("refused"); n != nil {
@@ -197,8 +207,10 @@ func (r *reader) readAction(s *step, body, value *yaml.Node) {
 }
 
 func (r *reader) readOrder(body *yaml.Node, verb string) *order {
-	m := r.Mapping(body, map[string][]string{"send": {"send", "with", "to", "on", "as"}, "octets": {"octets", "on"}, "speak": {"speak", "on"}}[verb]...)
-	o := &order{speak: r.readSpan(m.Get("speak"))}
+	m := r.Mapping(body, map[string][]string{
+		"send": {"send", "with", "to", "on", "as", "video"}, "octets": {"octets", "on"}, "speak": {"speak", "on", "video"}, "show": {"show", "on"},
+	}[verb]...)
+	o := &order{speak: r.readSpan(m.Get("speak")), show: r.readSpan(m.Get("show"))}
 	o.To = r.Stations[0].Name
 	if n := m.Get("to"); n != nil {
 		o.To = r.OneOf(n, "radio", r.names())
@@ -213,12 +225,14 @@ func (r *reader) readOrder(body *yaml.Node, verb string) *order {
 		}
 	}
 	if n := m.Get("send"); n != nil {
-		o.Message = r.OneOf(n, "message", messageNames)
+		o.Message = r.name(n, "message", messageNames)
 		o.With = r.readFields(m.Get("with"), o.Message, ordered)
 	}
 	if n := m.Get("as"); n != nil {
 		o.label = r.readLabel(n, o.Message)
 	}
+	o.Video = verb == "show" || r.readService(body, r.service, []string{o.Message}, o.With) == mcvideo
+	r.Video = r.Video || o.Video
 	return o
 }
 
@@ -290,7 +304,8 @@ func (r *reader) readLink(body *yaml.Node) *link.Change {
 		change.Cut = append(change.Cut, r.paths(m.Get("to"), n)...)
 	}
 	if n := m.Get("lose"); n != nil {
-		name := r.OneOf(n, "message", append([]string{link.Speech}, messageNames...))
+		name := r.name(n, "message", append([]string{link.Speech}, messageNames...))
+		r.readService(body, either, []string{name}, nil)
 		change.Lose = &link.Rule{Message: name, Paths: r.paths(m.Get("from"), m.Get("to")), Count: r.Whole(m.Get("count"), 1, 1<<20, 0)}
 	}
 	if change.Conditions == nil && change.Cut == nil && change.Lose == nil && change.Places == nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/link"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/scenario"
+	"github.com/sidelink-gw/sidelink-gw/hil/internal/testcard"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/tester"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/tone"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
@@ -25,7 +26,7 @@ type Options struct {
 	Seed uint64
 	// Sidelink runs pc5 over the simulated air, in place of the plain link.
 	Sidelink bool
-	// Out is a folder for the capture, events and speech; empty for none.
+	// Out is a folder for the capture, events, speech and video; empty for none.
 	Out string
 	// Watch sees every event; it may be nil.
 	Watch func(*event.Event)
@@ -72,7 +73,7 @@ func (b *bench) build(s *scenario.Scenario, out *output) error {
 			return err
 		}
 		play := out.speaker(s.Stations[i].Name)
-		n := b.add(settings, gateway.Env{
+		env := gateway.Env{
 			Recording: tone.Recording(i),
 			Emit: func(e *event.Event) {
 				out.event(e)
@@ -84,13 +85,36 @@ func (b *bench) build(s *scenario.Scenario, out *output) error {
 					b.seen = append(b.seen, scenario.Observation{At: b.now, Station: i, Voice: voice})
 				}
 			},
-		})
+		}
+		if settings.Video.Enabled {
+			if err := b.giveVideo(&env, s, i, out); err != nil {
+				return err
+			}
+		}
+		n := b.add(settings, env)
 		n.scripted = s.Stations[i].Tester
 		if err := n.powerOn(); err != nil {
 			return err
 		}
 	}
 	return b.changeLink(link.Change{Places: s.Places})
+}
+
+func (b *bench) giveVideo(env *gateway.Env, s *scenario.Scenario, station int, out *output) (err error) {
+	record := out.screen(s.Stations[station].Name)
+	env.Screen = func(p *gateway.Picture) {
+		if p.Frame == nil {
+			return
+		}
+		if from, ok := testcard.Identify(p.Frame, len(s.Stations)); ok {
+			record(s.Stations[from].Name, p.Frame)
+			b.seen = append(b.seen, scenario.Observation{At: b.now, Station: station, Voice: from, Picture: true})
+		} else {
+			record("unknown", p.Frame)
+		}
+	}
+	env.Clip, err = testcard.Clip(station)
+	return err
 }
 
 func (b *bench) Transit() time.Duration {

@@ -224,6 +224,14 @@ func (n *node) Ignore(port netip.AddrPort) {
 	}
 }
 
+// Queued lets the core hold video back while the sidelink is behind.
+func (n *node) Queued(class radio.Class) int {
+	if n.station == nil || n.station.stack == nil {
+		return 0
+	}
+	return n.station.stack.Queued(class)
+}
+
 func (n *node) Send(d radio.Datagram) error {
 	if n.logic == nil {
 		return nil

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/h264"
 	"github.com/sidelink-gw/sidelink-gw/media/wav"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/capture"
@@ -91,6 +92,23 @@ func (o *output) speaker(name string) func(*media.Frame) {
 		}
 	}
 	return func(*media.Frame) {}
+}
+
+// screen writes what a station sees, in Annex B form, to one file for each sender.
+func (o *output) screen(name string) func(sender string, f *h264.Frame) {
+	files := map[string]*bufio.Writer{}
+	return func(sender string, f *h264.Frame) {
+		if o.Out == "" || o.err != nil {
+			return
+		}
+		if files[sender] == nil {
+			files[sender] = o.create(name + "-from-" + sender + ".h264")
+		}
+		if w := files[sender]; w != nil {
+			_, err := w.Write(f.Data)
+			o.note(err)
+		}
+	}
 }
 
 func (o *output) close() error {

@@ -179,7 +179,7 @@ func (st *station) find(d radio.Datagram, at *station) (found *parcel) {
 			break
 		}
 		if p.Dst == d.Dst && bytes.Equal(p.Payload, d.Payload) && !slices.Contains(p.reached, at) {
-			if found = p; p.Class == radio.Speech {
+			if found = p; p.Class != radio.Signalling {
 				return p // numbered, so never alike
 			}
 		}

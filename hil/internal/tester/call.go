@@ -7,6 +7,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/codec/sdp"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/media/h264"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
@@ -23,6 +24,10 @@ type call struct {
 	stream  *security.Stream
 	protect *security.Sender
 	sender  *media.Sender
+
+	videoStream  security.Stream
+	protectVideo *security.Sender
+	pictures     *h264.Sender
 }
 
 // callMedia is where a call's media is sent, and in what form.
@@ -30,6 +35,9 @@ type callMedia struct {
 	audio, control netip.AddrPort
 	format         media.Format
 	queueing       bool
+	// Of MCVideo only.
+	video     netip.AddrPort
+	videoType uint8
 }
 
 func (c *call) reset() {
@@ -76,6 +84,8 @@ func (t *Tester) follow(m *monp.Message, from netip.Addr) {
 		if !ours {
 			t.private.media = readSDP(m.SDP, from)
 		}
+	case m.Requester != "":
+		t.push = *m
 	case g == nil:
 	case m.Type == monp.GroupCallAnnouncement:
 		t.describe(&g.call, m)
@@ -106,22 +116,31 @@ func readSDP(text string, address netip.Addr) *callMedia {
 	if f.Encoding == media.L16.String() {
 		format = media.Format{Codec: media.L16, PayloadType: f.PayloadType}
 	}
-	return &callMedia{netip.AddrPortFrom(address, session.Audio.Port), netip.AddrPortFrom(address, session.ControlPort), format, session.Queueing}
+	m := &callMedia{audio: netip.AddrPortFrom(address, session.Audio.Port), control: netip.AddrPortFrom(address, session.ControlPort), format: format, queueing: session.Queueing}
+	if v := session.Video; len(v.Formats) > 0 {
+		m.video, m.videoType = netip.AddrPortFrom(address, v.Port), v.Formats[0].PayloadType
+	}
+	return m
 }
 
 // ownSDP describes media at two ports. An answer takes the format of its offer.
 func (t *Tester) ownSDP(address netip.Addr, audio, control uint16, queueing bool, offer *callMedia, keyMgmt ...byte) string {
 	a := &t.settings.Audio
 	format := media.Format{Codec: a.Codec, PayloadType: a.PayloadType, OctetAlign: a.OctetAlign && a.Codec == media.AMRWB}
+	videoType := t.settings.Video.PayloadType
 	if offer != nil {
-		format = offer.format
+		format, videoType = offer.format, offer.videoType
 	}
-	text, _ := (&sdp.Session{ // validated settings always make one
-		Origin: t.settings.Radio.Address, Address: address, ControlPort: control, Queueing: queueing, KeyMgmt: keyMgmt,
+	session := &sdp.Session{
+		Service: t.service, Origin: t.settings.Radio.Address, Address: address, ControlPort: control, Queueing: queueing, KeyMgmt: keyMgmt,
 		Audio: sdp.Media{Port: audio, Formats: []sdp.Format{{
 			PayloadType: format.PayloadType, Encoding: format.Codec.String(), ClockRate: media.SampleRate, Channels: 1, OctetAlign: format.OctetAlign,
 		}}},
-	}).Marshal()
+	}
+	if t.isVideo() {
+		session.Video = sdp.Media{Port: audio + videoAbove, Formats: []sdp.Format{{PayloadType: videoType, Encoding: "H264", ClockRate: 90000}}}
+	}
+	text, _ := session.Marshal() // validated settings always make one
 	return text
 }
 
@@ -136,16 +155,26 @@ func (t *Tester) open(c *call) (err error) {
 		return nil
 	}
 	c.stream = new(t.env.NewStream())
-	if c.key != nil {
-		c.protect, err = security.NewPrivateSender(c.key.PrivateKey, security.MCPTT, c.key.role, *c.stream)
-	} else if c.group != nil && t.protected() {
-		key, found := security.SendingKey(c.group.Keys, t.now.Wall)
-		if !found {
-			return errors.New("the tester has no active key for the group")
-		}
-		c.protect, err = security.NewGroupSender(key, t.settings.User, security.MCPTT, *c.stream)
+	if c.protect, err = t.protector(c, *c.stream); err == nil && t.isVideo() {
+		c.videoStream = t.env.NewStream()
+		c.protectVideo, err = t.protector(c, c.videoStream)
 	}
 	return err
+}
+
+// protector returns nil for a call in the clear.
+func (t *Tester) protector(c *call, stream security.Stream) (*security.Sender, error) {
+	switch {
+	case c.key != nil:
+		return security.NewPrivateSender(c.key.PrivateKey, t.keyService(), c.key.role, stream)
+	case c.group == nil || !t.protected():
+		return nil, nil
+	}
+	key, found := security.SendingKey(c.group.Keys, t.now.Wall)
+	if !found {
+		return nil, errors.New("the tester has no active key for the group")
+	}
+	return security.NewGroupSender(key, t.settings.User, t.keyService(), stream)
 }
 
 func (t *Tester) transmit(c *call, control bool, packet []byte) (err error) {

@@ -16,9 +16,9 @@ type privateKey struct {
 	theirs *security.Receiver
 }
 
-func newPrivateKey(k mikey.Key, role, peer security.Role) *privateKey {
+func (t *Tester) newPrivateKey(k mikey.Key, role, peer security.Role) *privateKey {
 	key := security.PrivateKey{PCK: k.Secret, ID: k.ID, RAND: k.RAND, CarriesROC: k.CarriesROC}
-	return &privateKey{key, role, security.NewPrivateReceiver(key, security.MCPTT, peer)}
+	return &privateKey{key, role, security.NewPrivateReceiver(key, t.keyService(), peer)}
 }
 
 // sealOffer puts a new key in a set-up request.
@@ -36,7 +36,7 @@ func (t *Tester) sealOffer(m *monp.Message) error {
 		return err
 	}
 	port := t.settings.Calls.PrivatePort
-	t.sealed, m.SDP = newPrivateKey(key, security.Initiator, security.Responder), t.ownSDP(t.settings.Radio.Address, port, port+2, false, nil, message...)
+	t.sealed, m.SDP = t.newPrivateKey(key, security.Initiator, security.Responder), t.ownSDP(t.settings.Radio.Address, port, port+2, false, nil, message...)
 	return nil
 }
 
@@ -50,7 +50,7 @@ func (t *Tester) followKey(m *monp.Message, ours bool) {
 		t.private.key, t.sealed = t.sealed, nil
 	default:
 		if key, err := t.openOffer(ring, m); err == nil {
-			t.private.key = newPrivateKey(key, security.Responder, security.Initiator)
+			t.private.key = t.newPrivateKey(key, security.Responder, security.Initiator)
 		}
 	}
 }

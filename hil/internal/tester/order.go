@@ -24,19 +24,26 @@ const (
 	OnPrivate   = "private"
 )
 
-// Order is one thing for a tester to send: a message, octets or speech.
+// Order is one thing for a tester to send: a message, octets, speech or pictures.
 type Order struct {
 	Message string
 	With    []codec.Field // in place of the defaults
 	Octets  []byte        // sent to the signalling port as they are
 	Speak   time.Duration
+	Show    time.Duration
+	Video   bool   // MCVideo instead of MCPTT
 	To      string // the user whom a private or floor message is for
 	On      string // empty for the current call, or the first group
 }
 
 // Do carries out an order.
 func (t *Tester) Do(now gateway.Time, o Order) error {
-	t.Advance(now)
+	if t.Advance(now); o.Video && !t.isVideo() {
+		if t.video == nil {
+			return errNoVideo
+		}
+		return t.video.Do(now, o)
+	}
 	g, c := cmp.Or(t.group(o.On), t.current.group, t.groups[0]), t.current
 	switch o.On {
 	case "":
@@ -58,6 +65,9 @@ func (t *Tester) Do(now gateway.Time, o Order) error {
 	}
 	if kind, ok := floor.ParseType(o.Message); ok {
 		return t.sendFloor(kind, c, o)
+	}
+	if o.Show > 0 {
+		return t.show(c, o.Show)
 	}
 	return t.speak(c, o.Speak)
 }
@@ -104,7 +114,7 @@ func (t *Tester) sendSignalling(kind monp.Type, g *group, o Order) error {
 		return err
 	}
 	to := netip.AddrPortFrom(g.Address, monp.Port)
-	if m.Caller != "" {
+	if m.Caller != "" || kind >= monp.PrivateRemoteVideoPushRequest {
 		to = netip.AddrPortFrom(t.settings.Peers[o.To], monp.Port)
 	}
 	t.follow(&m, t.settings.Radio.Address)
@@ -134,6 +144,8 @@ func (t *Tester) defaults(kind monp.Type, g *group, o Order) monp.Message {
 	user, now := t.settings.User, t.now.Wall.Unix()
 	m := monp.Message{CallID: firstID, Group: g.ID, Originator: user}
 	switch {
+	case kind >= monp.PrivateRemoteVideoPushRequest:
+		m = t.pushDefaults(kind, g, o)
 	case kind >= monp.GroupEmergencyAlert:
 		if kind == monp.GroupEmergencyAlertAck || kind == monp.GroupEmergencyAlertCancelAck {
 			m.Originator = o.To
@@ -152,7 +164,7 @@ func (t *Tester) defaults(kind monp.Type, g *group, o Order) monp.Message {
 		m.CallType, m.RefreshInterval, m.StartTime, m.LastChangeTime, m.LastChanger = monp.BasicGroupCall, 10000, now, now, user
 		m.SDP = t.ownSDP(g.Address, g.AudioPort, g.FloorPort, g.Queueing, nil)
 	}
-	m.Type, m.Sender = kind, user
+	m.Service, m.Type, m.Sender = t.service, kind, user
 	return m
 }
 
@@ -198,6 +210,7 @@ func (t *Tester) sendFloor(kind floor.Type, c *call, o Order) error {
 	case floor.QueuePositionInfo:
 		m.Present, m.PartySSRC, m.QueuedUserID, m.QueuePosition = floor.HasPartySSRC|floor.HasQueueInfo, t.ssrcs[o.To], o.To, 1
 	default:
+		t.addTransmission(m, c, o.To)
 	}
 	for _, f := range o.With {
 		if err := m.Set(f.Name, f.Value); err != nil {

@@ -16,13 +16,16 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/media"
-	"github.com/sidelink-gw/sidelink-gw/ptt"
+	"github.com/sidelink-gw/sidelink-gw/media/h264"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
 // Tester is clock-free like a gateway.Core, and takes the same settings and world.
+// Like a Core, that of MCPTT drives a second one for MCVideo.
 type Tester struct {
+	service  monp.Service
+	video    *Tester // nil if MCVideo is off, and in that Tester itself
 	settings *config.Settings
 	env      gateway.Env
 	now      gateway.Time
@@ -39,6 +42,11 @@ type Tester struct {
 
 	receiver *media.Receiver
 	hearing  uint32
+
+	// Of MCVideo only.
+	camera camera
+	feeds  map[uint32]*h264.Receiver // by SSRC
+	push   monp.Message              // the last request for a remote push
 }
 
 type group struct {
@@ -49,11 +57,19 @@ type group struct {
 
 // New makes a tester from validated settings.
 func New(settings *config.Settings, env gateway.Env) *Tester {
-	t := &Tester{settings: settings, env: env, ssrcs: map[string]uint32{}}
+	t := newTester(monp.MCPTT, settings, env)
+	if settings.Video.Enabled {
+		t.video = newTester(monp.MCVideo, videoSettings(*settings), env)
+	}
+	return t
+}
+
+func newTester(service monp.Service, settings *config.Settings, env gateway.Env) *Tester {
+	t := &Tester{service: service, settings: settings, env: env, ssrcs: map[string]uint32{}, feeds: map[uint32]*h264.Receiver{}}
 	for i := range settings.Groups {
 		g := &group{Group: &settings.Groups[i]}
 		if t.protected() {
-			g.keys = security.NewGroupReceiver(g.Keys, security.MCPTT)
+			g.keys = security.NewGroupReceiver(g.Keys, t.keyService())
 		}
 		g.call.group, g.broadcast.group = g, g
 		t.groups = append(t.groups, g)
@@ -66,20 +82,24 @@ func (t *Tester) protected() bool { return t.settings.Security.Media != config.M
 
 // Start opens the ports that the settings name.
 func (t *Tester) Start(gateway.Time) (err error) {
-	listen := func(address netip.Addr, ports ...uint16) {
-		for _, port := range ports {
-			err = errors.Join(err, t.env.Network.Listen(netip.AddrPortFrom(address, port)))
-		}
-	}
-	listen(t.settings.Radio.Address, monp.Port, t.settings.Calls.PrivatePort, t.settings.Calls.PrivatePort+2)
+	ports := append(t.ports(), netip.AddrPortFrom(t.settings.Radio.Address, monp.Port))
 	for _, g := range t.groups {
-		listen(g.Address, monp.Port, g.AudioPort, g.FloorPort, g.BroadcastAudioPort, g.BroadcastFloorPort)
+		ports = append(ports, netip.AddrPortFrom(g.Address, monp.Port))
+	}
+	if t.video != nil {
+		ports = append(ports, t.video.ports()...)
+	}
+	for _, port := range ports {
+		err = errors.Join(err, t.env.Network.Listen(port))
 	}
 	return err
 }
 
 // Stop frees the codecs.
-func (t *Tester) Stop(gateway.Time) {
+func (t *Tester) Stop(now gateway.Time) {
+	if t.video != nil {
+		t.video.Stop(now)
+	}
 	t.speaking = nil
 	t.private.reset()
 	for _, g := range t.groups {
@@ -99,8 +119,14 @@ func (t *Tester) stopHearing() {
 // Receive takes a datagram from the bearer. What it cannot read it ignores.
 func (t *Tester) Receive(now gateway.Time, d radio.Datagram) {
 	t.Advance(now)
+	if v := t.video; v != nil && d.Dst.Port() == monp.Port {
+		v.Receive(now, d)
+	} else if v != nil && slices.Contains(v.ports(), d.Dst) {
+		v.Receive(now, d)
+		return
+	}
 	if d.Dst.Port() == monp.Port {
-		if m, err := monp.Parse(d.Payload); err == nil {
+		if m, err := monp.Parse(d.Payload); err == nil && m.Service == t.service {
 			t.emit(event.Received, m.Type.String(), d.Src, d.Payload)
 			t.follow(m, d.Src.Addr())
 		}
@@ -119,7 +145,10 @@ func (t *Tester) Receive(now gateway.Time, d radio.Datagram) {
 				t.ssrcs[m.UserID] = m.SSRC
 			}
 		}
-	case c.media != nil && len(clear) >= 12:
+	case c.media == nil || len(clear) < 12:
+	case t.isVideo() && clear[1]&0x7f == c.media.videoType:
+		t.watch(clear)
+	default:
 		t.play(c, clear)
 	}
 }
@@ -128,7 +157,7 @@ func (t *Tester) callAt(port netip.AddrPort) *call {
 	for _, g := range t.groups {
 		switch {
 		case g.Address != port.Addr():
-		case port.Port() == g.BroadcastAudioPort || port.Port() == g.BroadcastFloorPort:
+		case port.Port() == g.BroadcastAudioPort || port.Port() == g.BroadcastFloorPort || t.isVideo() && port.Port() == g.BroadcastAudioPort+videoAbove:
 			return &g.broadcast
 		default:
 			return &g.call
@@ -156,16 +185,23 @@ func (t *Tester) play(c *call, packet []byte) {
 
 // Deadline is when Advance must next be called, or ptt.Never.
 func (t *Tester) Deadline() time.Duration {
-	if t.speaking == nil {
-		return ptt.Never
+	deadline := t.cameraDeadline()
+	if t.speaking != nil {
+		deadline = min(deadline, t.nextFrame)
 	}
-	return t.nextFrame
+	if t.video != nil {
+		deadline = min(deadline, t.video.Deadline())
+	}
+	return deadline
 }
 
-// Advance sends the speech that is due.
+// Advance sends the speech and pictures that are due.
 func (t *Tester) Advance(now gateway.Time) {
-	t.now = now
-	for t.Deadline() <= now.Mono {
+	if t.now = now; t.video != nil {
+		t.video.Advance(now)
+	}
+	t.advanceCamera()
+	for t.speaking != nil && t.nextFrame <= now.Mono {
 		c := t.speaking
 		if t.frames--; t.frames < 0 || c.sender == nil {
 			t.speaking = nil
@@ -179,7 +215,11 @@ func (t *Tester) Advance(now gateway.Time) {
 }
 
 func (t *Tester) emit(kind event.Kind, name string, peer netip.AddrPort, octets []byte) {
-	t.env.Emit(&event.Event{
+	e := &event.Event{
 		Kind: kind, Mono: t.now.Mono, Wall: t.now.Wall, Radio: t.settings.User, Message: name, Address: peer.String(), Octets: slices.Clone(octets),
-	})
+	}
+	if t.isVideo() {
+		e.Service = t.service.String()
+	}
+	t.env.Emit(e)
 }
