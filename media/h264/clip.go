@@ -70,7 +70,7 @@ func Read(from io.Reader, fps float64) (*Clip, error) {
 	if len(data) >= 8 && string(data[4:8]) == "ftyp" {
 		err = c.readMP4(data)
 	} else {
-		fps, err = c.readAnnexB(data, fps)
+		err = c.readAnnexB(data, fps)
 	}
 	if err == nil && len(c.Frames) == 0 {
 		err = errors.New("holds no H.264 keyframe with its parameter sets")
@@ -79,15 +79,6 @@ func Read(from io.Reader, fps float64) (*Clip, error) {
 		return nil, err
 	} else if err != nil {
 		return nil, fmt.Errorf("%w; convert it with `ffmpeg -i FILE -an -c:v libx264 -profile:v baseline -pix_fmt yuv420p -g 15 out.h264`", err)
-	}
-	if c.Interval == 0 {
-		if !plausible(fps) {
-			return nil, fmt.Errorf("states no frame rate; give one from %v to %v", minFPS, maxFPS)
-		}
-		c.Interval = time.Duration(float64(time.Second) / fps)
-		for i := range c.Frames {
-			c.Frames[i].Time *= c.Interval
-		}
 	}
 	return c, nil
 }
@@ -105,9 +96,8 @@ func (c *Clip) add(frame *Frame, f *framer) error {
 	return nil
 }
 
-// readAnnexB leaves in each Time the frame's place in the order of
-// presentation, and returns the rate.
-func (c *Clip) readAnnexB(data []byte, fps float64) (float64, error) {
+// readAnnexB spaces the frames evenly, in their order of presentation.
+func (c *Clip) readAnnexB(data []byte, fps float64) error {
 	type place struct{ frame, keyframes, count int }
 	var (
 		places    []place
@@ -119,11 +109,11 @@ func (c *Clip) readAnnexB(data []byte, fps float64) (float64, error) {
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return 0, err
+			return err
 		}
 		count, field := order.next(r.framer.active, r.framer.slice)
 		if field {
-			return 0, errors.New("is interlaced and coded as separate fields")
+			return errors.New("is interlaced and coded as separate fields")
 		}
 		if frame.Key {
 			keyframes++
@@ -133,14 +123,18 @@ func (c *Clip) readAnnexB(data []byte, fps float64) (float64, error) {
 		}
 		places = append(places, place{len(places), keyframes, count})
 		if err := c.add(frame, &r.framer); err != nil {
-			return 0, err
+			return err
 		}
 	}
+	if !plausible(fps) {
+		return fmt.Errorf("states no frame rate, and %v is not from %v to %v", fps, minFPS, maxFPS)
+	}
+	c.Interval = time.Duration(float64(time.Second) / fps)
 	slices.SortStableFunc(places, func(a, b place) int {
 		return cmp.Or(cmp.Compare(a.keyframes, b.keyframes), cmp.Compare(a.count, b.count))
 	})
 	for shown, p := range places {
-		c.Frames[p.frame].Time = time.Duration(shown)
+		c.Frames[p.frame].Time = time.Duration(shown) * c.Interval
 	}
-	return fps, nil
+	return nil
 }
