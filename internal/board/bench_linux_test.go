@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"os"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -23,11 +24,15 @@ import (
 type pipePin struct {
 	*fakePin
 	r, w *os.File
+	woke *atomic.Pointer[time.Time]
 }
 
 func (p pipePin) WaitForEdge(limit time.Duration) bool {
 	_ = p.r.SetReadDeadline(time.Now().Add(limit))
 	_, err := p.r.Read(make([]byte, 1))
+	if err == nil {
+		p.woke.Store(new(time.Now()))
+	}
 	return err == nil
 }
 
@@ -40,6 +45,7 @@ func (p pipePin) set(b *testing.B, level gpio.Level) {
 // BenchmarkButtonToDatagram times a sleeping radio from the edge until its
 // encrypted Floor Request has been written to a multicast socket. A pipe stands
 // in for the line's descriptor, so the interrupt's own latency is left out.
+// The awake- figures start once the system has woken the waiting goroutine.
 func BenchmarkButtonToDatagram(b *testing.B) {
 	s := newSettings("alice", 11)
 	handheld(s)
@@ -52,7 +58,7 @@ func BenchmarkButtonToDatagram(b *testing.B) {
 	must(b, err)
 	defer r.Close()
 	defer w.Close()
-	button := pipePin{chips[0].Lines[pttLine].pin.(*fakePin), r, w}
+	button := pipePin{chips[0].Lines[pttLine].pin.(*fakePin), r, w, new(atomic.Pointer[time.Time])}
 	chips[0].Lines[pttLine].pin = button
 	board, err := chips.open(s)
 	must(b, err)
@@ -83,20 +89,24 @@ func BenchmarkButtonToDatagram(b *testing.B) {
 	button.set(b, gpio.Low)
 	await(event.FloorGranted)
 
-	var delays []time.Duration
+	var delays, own []time.Duration
 	for b.Loop() {
 		button.set(b, gpio.High)
 		await(event.TalkEnded)
+		_, err := alice.Status() // returns once the Floor Release has gone out too
+		must(b, err)
 		time.Sleep(5 * ms) // lets every thread go to sleep, as before a real press
 		<-sent
 		edge := time.Now()
 		button.set(b, gpio.Low)
 		await(event.FloorGranted)
 		at := <-sent
-		delays = append(delays, at.Sub(edge))
+		delays, own = append(delays, at.Sub(edge)), append(own, at.Sub(*button.woke.Load()))
 	}
-	slices.Sort(delays)
-	b.ReportMetric(delays[len(delays)/2].Seconds()*1000, "p50-ms")
-	b.ReportMetric(delays[(len(delays)*99+99)/100-1].Seconds()*1000, "p99-ms")
+	for prefix, d := range map[string][]time.Duration{"": delays, "awake-": own} {
+		slices.Sort(d)
+		b.ReportMetric(d[len(d)/2].Seconds()*1000, prefix+"p50-ms")
+		b.ReportMetric(d[(len(d)*99+99)/100-1].Seconds()*1000, prefix+"p99-ms")
+	}
 	b.ReportMetric(0, "ns/op")
 }
