@@ -28,7 +28,7 @@ type SimOptions struct {
 	Seed uint64
 	// JSON prints one object for each result, instead of text.
 	JSON bool
-	// Out is a folder for captures, events, speech and video; empty for none.
+	// Out is a folder for the report, journals, captures, events, speech and video; empty for none.
 	Out string
 	// Ladder prints every scenario's messages, not only those around a failure.
 	Ladder bool
@@ -57,7 +57,7 @@ func (o SimOptions) run() (sim.Options, error) {
 // Simulate runs scenarios in virtual time, and returns nil only if all pass,
 // but for any that are skipped on the bearer, and at least one does. Each of paths is a file, a folder, or the name of a built-in scenario; with
 // none it runs all that are built in.
-func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writer) error {
+func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writer) (err error) {
 	common, err := options.run()
 	if err != nil {
 		return err
@@ -66,6 +66,8 @@ func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writ
 	if err != nil {
 		return err
 	}
+	record := options.newReport()
+	defer func() { err = errors.Join(err, options.writeReport(ctx, record, len(scenarios))) }()
 	failed, skipped := 0, 0
 	for _, s := range scenarios {
 		if options.asVideo() {
@@ -77,6 +79,7 @@ func Simulate(ctx context.Context, paths []string, options SimOptions, w io.Writ
 			run.Out = filepath.Join(options.Out, s.Name)
 		}
 		result, err := sim.Run(ctx, s, run)
+		options.addToReport(record, s, result, err)
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return fmt.Errorf("%s: %w", s.Path, err)
 		}

@@ -28,6 +28,7 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
   sidelink-gw sim --out results my-scenarios/
   sidelink-gw sim --radios 100 --duration 60s
   sidelink-gw sim --random 1000
+  sidelink-gw sim --walk --out walk
   sidelink-gw sim --service mcvideo
   sidelink-gw sim --radio pc5
   sidelink-gw sim --radio pc5 --presses 3000 --loss 10%`,
@@ -38,17 +39,18 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
 	flags.StringVar(&options.Radio, "radio", "", "the bearer: multicast for a plain link (the default), or pc5 over the simulated air")
 	flags.StringVar(&options.Service, "service", "", "mcvideo reruns the scenarios of MCPTT call control as MCVideo")
 	flags.BoolVar(&options.JSON, "json", false, "print one JSON object for each result")
-	flags.StringVar(&options.Out, "out", "", "write captures, events, speech and video to `DIR`")
+	flags.StringVar(&options.Out, "out", "", "write report.html, junit.xml, journals, captures, events, speech and video to `DIR`")
 	flags.BoolVar(&options.Ladder, "ladder", false, "print every scenario's messages")
 	list := flags.Bool("list", false, "list the scenarios instead of running them")
 	show := flags.String("show", "", "print the built-in scenario `NAME`")
 	radios := flags.Int("radios", 0, "instead of scenarios, a load run of `N` radios in one group call")
-	duration := flags.Duration("duration", time.Minute, "the length of a load run")
+	duration := flags.Duration("duration", time.Minute, "the length of a load run, or of a walk (30m unless given)")
+	walk := flags.Bool("walk", false, "instead of scenarios, a field trial in which five radios walk out of range and back; needs --out")
 	random := flags.Int("random", 0, "instead of scenarios, `N` random runs that check invariants")
 	presses := flags.Int("presses", 0, "instead of scenarios, measure delays and `N` simultaneous presses, among 10 radios or --radios")
 	loss := flags.String("loss", "10%", "with --random or --presses, the share of datagrams lost; on pc5, of transport blocks")
-	cmd.MarkFlagsMutuallyExclusive("list", "show", "radios", "random")
-	cmd.MarkFlagsMutuallyExclusive("list", "show", "presses", "random")
+	cmd.MarkFlagsMutuallyExclusive("list", "show", "radios", "random", "walk")
+	cmd.MarkFlagsMutuallyExclusive("list", "show", "presses", "random", "walk")
 	cmd.MarkFlagsMutuallyExclusive("presses", "duration")
 	for _, other := range []string{"show", "radios", "random", "presses"} {
 		cmd.MarkFlagsMutuallyExclusive("service", other)
@@ -57,16 +59,21 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
 		ctx, out := cmd.Context(), cmd.OutOrStdout()
 		share, lossErr := parseLoss(*loss)
 		switch {
-		case len(args) > 0 && (flags.Changed("radios") || flags.Changed("random") || flags.Changed("presses") || *show != ""):
-			return usageError{errors.New("--radios, --random, --presses and --show take no scenarios")}
-		case flags.Changed("duration") && !flags.Changed("radios"), flags.Changed("loss") && !flags.Changed("random") && !flags.Changed("presses"):
-			return usageError{errors.New("--duration goes with --radios, and --loss with --random or --presses")}
+		case len(args) > 0 && (flags.Changed("radios") || flags.Changed("random") || flags.Changed("presses") || *walk || *show != ""):
+			return usageError{errors.New("--radios, --random, --presses, --walk and --show take no scenarios")}
+		case flags.Changed("duration") && !flags.Changed("radios") && !*walk, flags.Changed("loss") && !flags.Changed("random") && !flags.Changed("presses"):
+			return usageError{errors.New("--duration goes with --radios or --walk, and --loss with --random or --presses")}
 		case lossErr != nil:
 			return usageError{lossErr}
 		case *list:
 			err = hil.ListScenarios(args, options, out)
 		case *show != "":
 			err = hil.ShowScenario(*show, out)
+		case *walk:
+			if !flags.Changed("duration") {
+				*duration = 30 * time.Minute
+			}
+			err = hil.SimulateWalk(ctx, *duration, options, out)
 		case flags.Changed("presses"):
 			if !flags.Changed("radios") {
 				*radios = 10

@@ -59,6 +59,9 @@ func (w *world) add(settings *config.Settings, env gateway.Env) *node {
 	n.env.Network, n.env.NewStream = n, w.newStream
 	n.env.Work, n.env.Secrets = n.work, &w.secrets
 	n.env.Rand = rand.New(rand.NewPCG(w.random.Uint64(), 0))
+	if env.Emit != nil && w.files != nil {
+		env.Emit = w.files.journal(n, env.Emit)
+	}
 	// A power cut is silent, although Stop is called to free the codecs.
 	if env.Emit != nil {
 		n.env.Emit = func(e *event.Event) {

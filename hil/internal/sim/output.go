@@ -39,6 +39,8 @@ func (w *world) prepare(options Options) (*output, error) {
 	if err := os.MkdirAll(o.Out, 0o755); err != nil {
 		return nil, err
 	}
+	o.clearJournals()
+	w.files = o
 	o.events, w.tap = json.NewEncoder(o.create("events.jsonl")), o.capture("capture.pcapng")
 	if o.Sidelink {
 		w.sidelink.tap = o.capture("pc5.pcapng")

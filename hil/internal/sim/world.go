@@ -34,6 +34,8 @@ type world struct {
 	// tap sees each datagram as it is sent; it may be nil.
 	tap             func(time.Time, radio.Datagram)
 	sent, delivered int
+	// files keeps the journals of nodes that have an Emit; it may be nil.
+	files *output
 }
 
 func newWorld(seed uint64, conditions link.Conditions) *world {
