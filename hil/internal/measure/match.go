@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -21,18 +22,19 @@ var (
 	errNotSpeech = errors.New("what the listener played is not the speech that was sent")
 )
 
-// match says where speech lies in a recording. All is in samples: sample i of
-// the speech is sample i+lag of the recording.
+// match says where speech lies in a recording, in samples.
 type match struct {
-	lag int // the median over the burst
+	anchors []anchor
 	// The speech from first up to last arrived.
 	first, last int
-	firstLag    int
+	// audible is where it reached its level. A decoder that starts in mid-speech
+	// does so some frames before it gives the waveform.
+	audible int
 	// byEnvelope says that the waveform did not survive, as with a parametric vocoder.
 	byEnvelope bool
 }
 
-// anchor is a stretch of the speech that was found.
+// anchor is a stretch of the speech that was found: its sample i is sample i+lag of the recording.
 type anchor struct {
 	at, length, lag int
 	coefficient     float64
@@ -54,21 +56,21 @@ func (s *Speech) locate(recording []int16) (match, error) {
 	if len(anchors) < 3 {
 		return match{}, errNotSpeech
 	}
-	var lags []int
 	var gains []float64
 	for _, a := range anchors {
-		lags = append(lags, a.lag)
 		gains = append(gains, power(heard, a.at+a.lag, a.at+a.lag+a.length)/power(s.band, a.at, a.at+a.length))
 	}
 	c := comparison{s, heard, middle(gains), m.byEnvelope}
 	opening, closing := anchors[0], anchors[len(anchors)-1]
-	m.lag, m.firstLag = middle(lags), opening.lag
+	m.anchors = anchors
 	m.first = c.reach(opening, opening.at+opening.length-block, -block)
 	m.last = c.reach(closing, closing.at, block) + block
+	c.levelOnly = true
+	m.audible = c.reach(opening, opening.at+opening.length-block, -block)
 	return m, nil
 }
 
-func middle[T int | float64](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
+func middle[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 func (s *Speech) byWaveform(heard []float64) (found []anchor) {
 	c := newCorrelator(heard)
@@ -102,9 +104,7 @@ func agreeing(anchors []anchor, slip int) (best []anchor) {
 	for i, a := range anchors {
 		var before []anchor
 		for j, b := range anchors[:i] {
-			// A pause lets a talker work off as much of its backlog as the pause is long.
-			pause := max(a.at-b.at-b.length, 0)
-			if change := a.lag - b.lag; change <= slip && change >= -slip-pause && len(chains[j]) >= len(before) {
+			if change := a.lag - b.lag; change <= slip && change >= -slip && len(chains[j]) >= len(before) {
 				before = chains[j]
 			}
 		}
@@ -129,9 +129,6 @@ type comparison struct {
 func (c comparison) reach(a anchor, from, step int) int {
 	furthest, run := from, 0
 	for at := from; at >= 0 && at+block <= len(c.band); at += step {
-		if power(c.band, at, at+block) < c.level*decibels(-20) {
-			continue // a pause tells nothing
-		}
 		if run++; !c.arrived(a, at) {
 			run = 0
 		}

@@ -80,6 +80,14 @@ func wired(samples []int16, gain, noise float64) []int16 {
 	return out
 }
 
+func lag(m match) int {
+	var lags []int
+	for _, a := range m.anchors {
+		lags = append(lags, a.lag)
+	}
+	return middle(lags)
+}
+
 func near(t *testing.T, what string, got, want, within int) {
 	t.Helper()
 	if got < want-within || got > want+within {
@@ -93,8 +101,8 @@ func TestDelayIsFoundThroughEveryModeOfAMRWB(t *testing.T) {
 		delay := []int{50, 120, 300}[mode%3]
 		m, err := s.locate(slices.Concat(quiet(delay), throughAMRWB(t, s.samples, mode, nil), quiet(200)))
 		must(t, err)
-		t.Logf("mode %d, %d ms: %v beside the codec's own, %+v", mode, delay, duration(m.lag-codecDelay), m)
-		near(t, "the delay", m.lag, delay*millisecond+codecDelay, millisecond/2)
+		t.Logf("mode %d, %d ms: %v beside the codec's own", mode, delay, duration(lag(m)-codecDelay))
+		near(t, "the delay", lag(m), delay*millisecond+codecDelay, millisecond/2)
 		blurred := 0
 		if mode == 0 { // at 6.6 kbit/s the codec itself loses the first block
 			blurred = block
@@ -109,17 +117,18 @@ func TestDelaySurvivesARoughPath(t *testing.T) {
 	s := builtIn(t)
 	coded := slices.Concat(quiet(120), throughAMRWB(t, s.samples, 2, nil), quiet(200))
 	slip := len(coded) * 4 / 5
+	// No packet of the last 200 ms is lost: that would be speech lost at the end.
 	for name, recording := range map[string][]int16{
 		"inverted and faint": wired(coded, -0.05, 10),
 		"noisy":              wired(coded, 1, 700),
 		"clipped":            wired(coded, 12, 0),
-		"a tenth lost":       slices.Concat(quiet(120), throughAMRWB(t, s.samples, 2, func(i int) bool { return i%10 == 5 }), quiet(200)),
+		"a tenth lost":       slices.Concat(quiet(120), throughAMRWB(t, s.samples, 2, func(i int) bool { return i%10 == 5 && i < 100 }), quiet(200)),
 		"a frame inserted":   slices.Concat(coded[:slip], quiet(20), coded[slip:]),
 		"between beeps":      slices.Concat(beep(900, 120), coded[120*millisecond:len(coded)-200*millisecond], beep(1200, 200)),
 	} {
 		m, err := s.locate(recording)
 		must(t, err)
-		near(t, name+": the delay", m.lag, 120*millisecond+codecDelay, millisecond)
+		near(t, name+": the delay", lag(m), 120*millisecond+codecDelay, millisecond)
 		near(t, name+": the start", m.first, 0, 0)
 		near(t, name+": the end", m.last, len(s.samples), 0)
 	}
@@ -149,7 +158,7 @@ func TestDelayOfAVocoderThatKeepsNoWaveform(t *testing.T) {
 	if !m.byEnvelope {
 		t.Error("noise was taken for the waveform")
 	}
-	near(t, "the delay", m.lag, 300*millisecond, 2*millisecond)
+	near(t, "the delay", lag(m), 300*millisecond, 2*millisecond)
 }
 
 func TestOtherSoundIsNoMatch(t *testing.T) {

@@ -26,11 +26,11 @@ const (
 )
 
 // Speech is what a talker says in each trial. It begins and ends within a
-// vowel, so that the first and last 10 ms to go missing can be seen.
+// vowel, so that the first and last 10 ms to go missing can be seen. Its
+// pauses are cut out, since nobody can tell when in a pause a listener came in.
 type Speech struct {
 	samples []int16
 	band    []float64
-	level   float64 // mean power
 }
 
 // LoadSpeech cuts a burst from a WAV file or, without a name, from the built-in clip.
@@ -50,7 +50,7 @@ func LoadSpeech(file string) (*Speech, error) {
 }
 
 func cutSpeech(samples []int16) (*Speech, error) {
-	samples = samples[:min(len(samples), samplesIn(time.Minute))]
+	samples = withoutPauses(samples[:min(len(samples), samplesIn(time.Minute))])
 	band := voiceBand(samples)
 	floor := math.Max(power(band, 0, max(len(band), 1))*decibels(-3), dBFS(-45))
 	var loud []int // where an edge could begin
@@ -66,7 +66,6 @@ func cutSpeech(samples []int16) (*Speech, error) {
 		last, _ := slices.BinarySearch(loud, from+samplesIn(longestSpeech)-edge+1)
 		if to := loud[last-1] + edge; duration(to-from) >= shortestSpeech {
 			s := &Speech{samples: samples[from:to], band: voiceBand(samples[from:to])}
-			s.level = power(s.band, 0, to-from)
 			if !s.unique() {
 				return nil, errors.New("the sound repeats itself, so its delay would be ambiguous: use speech, not a tone or a loop")
 			}
@@ -74,6 +73,17 @@ func cutSpeech(samples []int16) (*Speech, error) {
 		}
 	}
 	return nil, fmt.Errorf("its first minute has no %v of speech above -45 dBFS: record a longer or louder sentence", shortestSpeech)
+}
+
+func withoutPauses(samples []int16) (kept []int16) {
+	band := voiceBand(samples)
+	floor := power(band, 0, max(len(band), 1)) * decibels(-15)
+	for at := 0; at+block <= len(band); at += block {
+		if power(band, at, at+block) > floor {
+			kept = append(kept, samples[at:at+block]...)
+		}
+	}
+	return kept
 }
 
 // unique reports whether most pieces fit nowhere later in the speech.
@@ -87,12 +97,10 @@ func (s *Speech) unique() bool {
 	return 4*repeated <= len(pieces)
 }
 
-// pieces lists where the pieces that are not a pause begin. They overlap by half.
+// pieces lists where the pieces begin. They overlap by half.
 func (s *Speech) pieces() (starts []int) {
 	for at := 0; at < len(s.band)-piece+piece/2; at += piece / 2 {
-		if at := min(at, len(s.band)-piece); power(s.band, at, at+piece) > s.level*decibels(-10) {
-			starts = append(starts, at)
-		}
+		starts = append(starts, min(at, len(s.band)-piece))
 	}
 	return starts
 }

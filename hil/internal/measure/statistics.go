@@ -36,7 +36,9 @@ func bounds(percent float64, n int) (low, high int) {
 }
 
 // trialsToBound is the least number of trials that gives a percentile an upper bound.
-func trialsToBound(percent float64) int { return int(math.Ceil(math.Log(tail) / math.Log(percent/100))) }
+func trialsToBound(percent float64) int {
+	return int(math.Ceil(math.Log(tail) / math.Log(percent/100)))
+}
 
 // summarise fills in the statistics. A missed trial ranks above every sample.
 func summarise(m *report.Measurement) {

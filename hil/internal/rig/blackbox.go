@@ -43,21 +43,21 @@ func openWiring(e *Entry) (w Wiring, err error) {
 	if e.Key.Name != "" {
 		line, err := board.OpenOutput(e.Key)
 		if err != nil {
-			return w, fmt.Errorf("%s's key line %s: %w", e.Name, e.Key.Name, err)
+			return w, fmt.Errorf("its key line %s: %w", e.Key.Name, err)
 		}
 		w.Key = line
 	}
 	if e.Speak.Name != "" {
 		card, err := audio.OpenPlayback(e.Speak.Name, e.Speak.Options)
 		if err != nil {
-			return Wiring{}, errors.Join(cardFault(e, "speak", err), w.close())
+			return Wiring{}, errors.Join(cardFault("speak", err), w.close())
 		}
 		w.Speak = card
 	}
 	if e.Listen.Name != "" {
 		card, err := audio.OpenCapture(e.Listen.Name, e.Listen.Options)
 		if err != nil {
-			return Wiring{}, errors.Join(cardFault(e, "listen", err), w.close())
+			return Wiring{}, errors.Join(cardFault("listen", err), w.close())
 		}
 		w.Listen = card
 	}

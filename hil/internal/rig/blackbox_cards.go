@@ -41,8 +41,8 @@ type Cards struct {
 
 var errCardsClosed = errors.New("the sound cards are closed")
 
-func cardFault(e *Entry, direction string, err error) error {
-	return fmt.Errorf("%s's `%s` card: %w", e.Name, direction, err)
+func cardFault(direction string, err error) error {
+	return fmt.Errorf("its `%s` card: %w", direction, err)
 }
 
 // OpenCards opens an entry's cards without its key line, and returns once sound flows.
@@ -51,6 +51,11 @@ func OpenCards(ctx context.Context, e *Entry, taps Taps) (*Cards, error) {
 	if err != nil {
 		return nil, err
 	}
+	return NewCards(ctx, e, w, taps)
+}
+
+// NewCards is OpenCards on devices that are open. They are closed with it, or after an error.
+func NewCards(ctx context.Context, e *Entry, w Wiring, taps Taps) (*Cards, error) {
 	c := startCards(e, w, taps)
 	if err := c.await(ctx); err != nil {
 		return nil, errors.Join(err, c.Close())
@@ -68,7 +73,7 @@ func startCards(e *Entry, w Wiring, taps Taps) *Cards {
 			return
 		}
 		c.running.Go(func() {
-			err := cardFault(e, direction, move())
+			err := cardFault(direction, move())
 			if c.stop(err); errors.Is(context.Cause(c.ctx), err) && taps.Fault != nil {
 				taps.Fault(err)
 			}
