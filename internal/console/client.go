@@ -3,16 +3,23 @@ package console
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
+	"crypto/tls"
 	"encoding/json"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
+	"net/netip"
+	"path/filepath"
+	"strings"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
+	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
 )
 
 // maxReply bounds a status, and one event.
@@ -20,13 +27,56 @@ const maxReply = 1 << 20
 
 // Client drives a running radio.
 type Client struct {
-	address string
-	http    *http.Client
+	// Token is that of the radio's api.token_file, if it has one.
+	Token string
+
+	address, scheme string
+	transport       *http.Transport
 }
 
-// NewClient talks to the API at HOST:PORT, never through a proxy.
+// NewClient talks to the API at HOST:PORT or https://HOST:PORT, never through a proxy.
 func NewClient(address string) *Client {
-	return &Client{address, &http.Client{Transport: &http.Transport{ResponseHeaderTimeout: ioTimeout, DisableKeepAlives: true}}}
+	c := &Client{scheme: "http://", transport: &http.Transport{ResponseHeaderTimeout: ioTimeout, TLSHandshakeTimeout: ioTimeout, DisableKeepAlives: true}}
+	if strings.HasPrefix(address, "https://") {
+		c.scheme = "https://"
+	}
+	c.address = strings.TrimSuffix(strings.TrimPrefix(address, c.scheme), "/")
+	return c
+}
+
+// OwnClient talks to the radio on this machine that has these settings.
+func OwnClient(s *config.Settings) (*Client, error) {
+	address := s.API.Listen
+	if at, err := netip.ParseAddrPort(address); err == nil && at.Addr().IsUnspecified() {
+		address = fmt.Sprint("127.0.0.1:", at.Port())
+	}
+	c := NewClient(address)
+	if c.Token = string(s.API.Token); !s.API.TLS {
+		return c, nil
+	}
+	return c, c.Pin(cmp.Or(s.API.CertFile, filepath.Join(s.StateDir, ownCertificate)))
+}
+
+// Pin has the client use HTTPS, and accept only the first certificate in a PEM file, under any name.
+func (c *Client) Pin(path string) error {
+	text, err := textfile.Read(path, maxReply)
+	if err != nil {
+		return err
+	}
+	block, _ := pem.Decode(text)
+	if block == nil || block.Type != "CERTIFICATE" {
+		return fmt.Errorf("%s holds no PEM certificate: copy %s from the radio's state_dir", path, ownCertificate)
+	}
+	c.scheme, c.transport.TLSClientConfig = "https://", &tls.Config{
+		InsecureSkipVerify: true, // the pin below is the check
+		VerifyConnection: func(s tls.ConnectionState) error {
+			if !bytes.Equal(s.PeerCertificates[0].Raw, block.Bytes) {
+				return fmt.Errorf("its certificate is not the one in %s", path)
+			}
+			return nil
+		},
+	}
+	return nil
 }
 
 // Refusal is the radio's answer to a request that it did not carry out.
@@ -95,16 +145,22 @@ func (s *Stream) Next() (*event.Event, error) {
 }
 
 func (c *Client) request(ctx context.Context, method, route string, body []byte) (io.ReadCloser, error) {
-	req, err := http.NewRequestWithContext(ctx, method, "http://"+c.address+prefix+route, bytes.NewReader(body))
+	req, err := http.NewRequestWithContext(ctx, method, c.scheme+c.address+prefix+route, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
 	req.Header.Set("Content-Type", "application/json")
-	resp, err := c.http.Do(req)
-	if failed, ok := errors.AsType[*url.Error](err); ok {
-		return nil, fmt.Errorf("no radio answers at %s (%w): start one with `sidelink-gw run`, or give its api.listen with --api", c.address, failed.Err)
+	if c.Token != "" {
+		req.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	if c.Token != "" {
+		req.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	resp, err := c.transport.RoundTrip(req)
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+		return nil, fmt.Errorf("%w: give the radio's %s with --cert", err, ownCertificate)
 	} else if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("no radio answers at %s (%w): start one with `sidelink-gw run`, or give its api.listen with --api", c.address, err)
 	}
 	if resp.StatusCode == http.StatusOK {
 		return resp.Body, nil
@@ -112,7 +168,7 @@ func (c *Client) request(ctx context.Context, method, route string, body []byte)
 	defer resp.Body.Close()
 	var p problem
 	if json.NewDecoder(io.LimitReader(resp.Body, maxReply)).Decode(&p) != nil || p.Error == "" {
-		p.Error = fmt.Sprintf("%s answered %s: is it a radio of this version?", c.address, resp.Status)
+		p.Error = fmt.Sprintf("%s answered %s: is it a radio of this version, and does it need https://?", c.address, resp.Status)
 	}
 	return nil, &Refusal{resp.StatusCode, p.Error}
 }

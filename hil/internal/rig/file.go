@@ -37,6 +37,7 @@ type Rig struct {
 	PartitionCommand []string
 	// settings are for every station, unless a scenario says otherwise.
 	settings yamlfile.Mapping
+	folder   string
 }
 
 // Group is a group that exists on the bench.
@@ -67,7 +68,6 @@ func Parse(path, text string) (*Rig, error) {
 type reader struct {
 	yamlfile.File
 	*Rig
-	dir string
 }
 
 func read(path string, root *yaml.Node) (*Rig, error) {
@@ -75,7 +75,7 @@ func read(path string, root *yaml.Node) (*Rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{yamlfile.File{Name: path}, &Rig{Path: path, Bearer: config.RadioMulticast, Tolerance: defaultTolerance}, dir}
+	r := &reader{yamlfile.File{Name: path}, &Rig{Path: path, Bearer: config.RadioMulticast, Tolerance: defaultTolerance, folder: dir}}
 	// The version comes first: a newer file's keys are no faults.
 	if n := r.Mapping(root).Get("version"); r.Whole(n, 1, 1<<20, 1) > formatVersion {
 		r.Fail(n, "this release reads rig files up to version %d; upgrade sidelink-gw", formatVersion)
@@ -119,11 +119,11 @@ func read(path string, root *yaml.Node) (*Rig, error) {
 	return r.Rig, nil
 }
 
-func (r *reader) locate(name string) string {
+func (r *Rig) locate(name string) string {
 	if name == "" || filepath.IsAbs(name) {
 		return name
 	}
-	return filepath.Join(r.dir, name)
+	return filepath.Join(r.folder, name)
 }
 
 func (r *reader) readGroup(n *yaml.Node) {

@@ -59,7 +59,7 @@ const (
 	Failed  Outcome = "failed"
 	Errored Outcome = "error" // the bench, not a radio, is at fault
 	Aborted Outcome = "aborted"
-	Skipped Outcome = "skipped" // it says nothing on this bearer, and was not run
+	Skipped Outcome = "skipped" // the bench could not run it, or not all of it
 )
 
 // failure is a step that went otherwise than the scenario says.

@@ -33,6 +33,8 @@ type Rung struct {
 
 func (r *run) ladder() Ladder {
 	const recent = 64 // messages among which a reception looks for its sending
+	// A live bench may learn of a reception before its sending.
+	slices.SortStableFunc(r.log, func(a, b Observation) int { return cmp.Compare(a.At, b.At) })
 	var rungs []Rung
 	for seq, o := range r.log {
 		switch {

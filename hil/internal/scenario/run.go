@@ -28,6 +28,8 @@ type Result struct {
 	Reason   string        `json:"reason,omitempty"` // for which it was skipped
 	Fault    *Fault        `json:"fault,omitempty"`
 	Ladder   Ladder        `json:"-"`
+	// SkippedSteps are those that the bench could not perform or observe.
+	SkippedSteps []SkippedStep `json:"skipped_steps,omitempty"`
 }
 
 // Fault is the step at which a scenario stopped.
@@ -57,6 +59,9 @@ type run struct {
 	// underWay is where in the log a tester's last message is, while it may still be travelling; or -1.
 	underWay int
 	previous step
+	skipped  []SkippedStep
+	// untimed is the line of a step whose moment is unknown, until an expectation is met; or 0.
+	untimed int
 }
 
 type cursors struct{ messages, events, speech, pictures int }
@@ -82,7 +87,7 @@ func (s *Scenario) Run(ctx context.Context, bench Bench) Result {
 	var err error
 	for _, step := range s.steps {
 		result.Steps++
-		if err = r.take(step); err != nil {
+		if err = r.attempt(step); err != nil {
 			result.Fault = &Fault{File: s.Path, Line: step.line, Step: step.text, Got: err.Error(), At: r.moment}
 			if f, ok := errors.AsType[*failure](err); ok {
 				result.Fault.Expected, result.Fault.Got = f.expected, f.got
@@ -94,6 +99,7 @@ func (s *Scenario) Run(ctx context.Context, bench Bench) Result {
 	_ = r.observe(0) // only for the ladder
 	result.Outcome, result.Passed, result.Duration, result.Ladder = outcomeOf(ctx, err), err == nil, bench.Now(), r.ladder()
 	result.Messages = len(result.Ladder.Rungs) - len(r.notes)
+	r.noteSkipped(&result, err)
 	return result
 }
 
@@ -166,12 +172,15 @@ func (r *run) take(s step) error {
 	if s.link != nil {
 		return r.bench.ChangeLink(*s.link)
 	}
+	var untimed error
 	for _, station := range s.stations {
-		if err := r.act(s, station); err != nil {
+		if err := r.act(s, station); errors.Is(err, ErrUntimed) {
+			untimed = err
+		} else if err != nil {
 			return err
 		}
 	}
-	return nil
+	return untimed
 }
 
 // letArrive ends a tester's step, on a slow bearer, when its message has arrived.
@@ -207,7 +216,7 @@ func (r *run) awaitArrival(tester int) error {
 			continue
 		}
 		// On a slow bearer the last may have overtaken those before it.
-		for i := c.messages - 1; i == c.messages-1 || i >= 0 && r.bench.Now()-r.log[i].At < r.bench.Transit(); i-- {
+		for i := c.messages - 1; i == c.messages-1 || i >= 0 && r.bench.Transit() > 0 && r.bench.Now()-r.log[i].At < r.bench.Transit()+r.bench.Tolerance(); i-- {
 			sent := r.log[i]
 			if sent.Station != station || sent.Event == nil || sent.Event.Kind != event.Sent {
 				continue

@@ -47,6 +47,7 @@ type Scenario struct {
 	inapplicable string
 	root         *yaml.Node
 	steps        []step
+	layers       [][]yamlfile.Mapping // of settings, by station
 }
 
 // Station is a radio under test, or a scripted tester.
@@ -197,6 +198,7 @@ func (r *reader) readStations(n *yaml.Node, common yamlfile.Mapping, tester bool
 		}
 		name := r.newName(e.Key)
 		own := r.Mapping(e.Value)
+		r.layers = append(r.layers, []yamlfile.Mapping{common, own})
 		r.Stations = append(r.Stations, Station{name, tester, r.readSettings(e.Key, name, common, own), codecOf(common, own)})
 	}
 }
