@@ -24,7 +24,7 @@ func (s *Session) Marshal() (string, error) {
 		connection.TTL = new(255) // RFC 4566 5.7 asks for it, on IPv4 only
 	}
 	d := pion.SessionDescription{
-		Origin: pion.Origin{Username: "-", SessionID: 1, SessionVersion: 1,
+		Origin: pion.Origin{Username: "-", SessionID: 1, SessionVersion: 1 + uint64(s.Revision),
 			NetworkType: "IN", AddressType: family(s.Origin), UnicastAddress: s.Origin.WithZone("").String()},
 		SessionName:           "-",
 		ConnectionInformation: &pion.ConnectionInformation{NetworkType: "IN", AddressType: family(s.Address), Address: connection},
@@ -135,6 +135,21 @@ func (s *Session) describeControl() *pion.MediaDescription {
 	}
 	if s.Priority > 0 {
 		parameters = append(parameters, fmt.Sprintf("mc_priority=%d", s.Priority))
+	}
+	if s.Granted {
+		parameters = append(parameters, "mc_granted")
+	}
+	if s.ImplicitRequest {
+		parameters = append(parameters, "mc_implicit_request")
+	}
+	if s.NoFloorControl {
+		parameters = append(parameters, "mc_no_floor_ctrl")
+	}
+	if s.SSRC != 0 {
+		parameters = append(parameters, fmt.Sprintf("mc_ssrc=%d", s.SSRC))
+	}
+	if s.FloorSSRC != 0 {
+		parameters = append(parameters, fmt.Sprintf("mc_floor_ssrc=%d", s.FloorSSRC))
 	}
 	if len(parameters) > 0 {
 		d.WithValueAttribute("fmtp", s.Service.String()+" "+strings.Join(parameters, ";"))

@@ -184,6 +184,15 @@ func (s *Session) readControl(d *pion.MediaDescription) {
 		s.Service, s.ControlPort = service, uint16(d.MediaName.Port.Value)
 		parameters(about(d, "fmtp", service.String()), func(name, value string) {
 			s.Queueing = s.Queueing || name == "mc_queueing"
+			s.Granted = s.Granted || name == "mc_granted"
+			s.ImplicitRequest = s.ImplicitRequest || name == "mc_implicit_request"
+			s.NoFloorControl = s.NoFloorControl || name == "mc_no_floor_ctrl"
+			switch ssrc, err := strconv.ParseUint(value, 10, 32); {
+			case err == nil && name == "mc_ssrc":
+				s.SSRC = uint32(ssrc)
+			case err == nil && name == "mc_floor_ssrc":
+				s.FloorSSRC = uint32(ssrc)
+			}
 			if priority, err := strconv.ParseUint(value, 10, 8); err == nil && name == "mc_priority" {
 				s.Priority = uint8(priority)
 			}

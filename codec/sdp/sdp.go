@@ -1,5 +1,5 @@
 // Package sdp reads and writes the session descriptions of off-network calls
-// (TS 24.379 10.2.1 and 11.2.1, TS 24.281 9.3.1).
+// (TS 24.379 10.2.1 and 11.2.1, TS 24.281 9.3.1) and on-network ones (TS 24.380 14).
 package sdp
 
 import (
@@ -26,6 +26,14 @@ type Session struct {
 	ControlPort uint16
 	Queueing    bool  // mc_queueing
 	Priority    uint8 // mc_priority; 0 if absent
+	// These are on-network only.
+	ImplicitRequest bool   // mc_implicit_request: the offer asks for the floor; the answer accepts that
+	Granted         bool   // mc_granted: the offer understands a grant in the answer; the answer grants
+	NoFloorControl  bool   // mc_no_floor_ctrl
+	SSRC            uint32 // mc_ssrc: for the offerer's RTP; 0 if absent
+	FloorSSRC       uint32 // mc_floor_ssrc: for the peer's control messages; 0 if absent
+	// Revision counts the writer's changes within a SIP dialog (RFC 3264 8). Parse leaves it 0.
+	Revision uint32
 	// KeyMgmt is a MIKEY message (RFC 4567), or empty.
 	KeyMgmt []byte
 }
