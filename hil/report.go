@@ -98,8 +98,13 @@ func SimulateWalk(ctx context.Context, duration time.Duration, options SimOption
 		return errors.Join(json.NewEncoder(w).Encode(result), err)
 	}
 	fmt.Fprintf(w, "%-16s%17s%17s\n", "Speech packets", "on the air", "in the report")
+	overtaken := 0
 	for _, c := range result.Links {
+		overtaken += c.Overtaken
 		fmt.Fprintf(w, "%-5s to %-7s%17s%17s\n", event.Name(c.From), event.Name(c.To), fmt.Sprint(c.Delivered, " of ", c.Sent), fmt.Sprint(c.ReportDelivered, " of ", c.ReportSent))
+	}
+	if overtaken > 0 {
+		fmt.Fprintf(w, "Packets that came after the next talker's, and count as lost: %d\n", overtaken)
 	}
 	fmt.Fprintln(w)
 	trial.Print(w)

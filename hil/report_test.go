@@ -68,9 +68,12 @@ func TestSimWritesAReportEvenIfItFails(t *testing.T) {
 
 func TestTheReportOfAWalkMatchesTheAir(t *testing.T) {
 	dir := t.TempDir()
-	truth, err := sim.Walk(t.Context(), sim.MinWalk, sim.Options{Seed: 1, Out: dir})
+	truth, err := sim.Walk(t.Context(), sim.MinWalk, sim.Options{Seed: 3, Out: dir})
 	if err != nil {
 		t.Fatal(err)
+	}
+	for i := range truth {
+		truth[i].Overtaken = 0 // to a radio they are lost like any other
 	}
 	trial := reportOn(t, ReportOptions{Out: dir}, filepath.Join(dir, sim.JournalDir))
 	var got []sim.WalkLink
@@ -94,6 +97,9 @@ func TestTheReportOfAWalkMatchesTheAir(t *testing.T) {
 	}
 	if len(trial.Alerts) != 1 || len(trial.Alerts[0].Receivers) == 0 || trial.Alerts[0].Receivers[0].Delay < 5*time.Second || trial.Alerts[0].Cancelled.IsZero() {
 		t.Errorf("dave's alert from out of range is not there, or was not late: %+v", trial.Alerts)
+	}
+	if h := trial.Bursts[0].Listeners; len(h) != 4 || !h[0].Played {
+		t.Errorf("the first burst was heard by %+v", h)
 	}
 	fileHas(t, filepath.Join(dir, "trial.html"), "erin was restarted", "unset")
 }

@@ -26,7 +26,7 @@ type Clock struct {
 	Unset bool          `json:"unset,omitempty"`
 	Steps int           `json:"steps"`
 	// Drift is how fast it runs against the reference; 0 if the run is too short to tell.
-	Drift float64 `json:"drift_ppm"`
+	Drift int `json:"drift_ppm"`
 }
 
 type placement struct {
@@ -151,7 +151,7 @@ func (is *island) place(r *run) {
 		return best.matched
 	})
 	if best.matched > 0 {
-		r.Clock = Clock{Placed: ByMessages, Matched: best.matched, Drift: math.Round(-best.slope*1e6) + 0}
+		r.Clock = Clock{Placed: ByMessages, Matched: best.matched, Drift: int(math.Round(-best.slope * 1e6))}
 		r.retime(best.apply)
 		is.add(r)
 	}

@@ -41,8 +41,8 @@ type view struct {
 	*Trial
 	Files           []file
 	Sent, Delivered int
-	Granted         []time.Duration // sorted
-	Troubled        []*Press        // slow or denied, the longest first
+	Granted         []time.Duration // sorted, without those that were queued
+	Troubled        []*Press        // slow or denied, the longest outside the queue first
 	Runs            []*run
 }
 
@@ -50,7 +50,7 @@ func (t *Trial) view() view {
 	v := view{Trial: t, Files: t.dataFiles()}
 	v.Sent, v.Delivered = t.Delivery()
 	for _, p := range t.Presses {
-		if p.Outcome == Granted {
+		if p.Outcome == Granted && p.queued() == 0 {
 			v.Granted = append(v.Granted, p.Wait)
 		}
 		if p.Slow || p.Outcome == Denied {
@@ -58,7 +58,7 @@ func (t *Trial) view() view {
 		}
 	}
 	slices.Sort(v.Granted)
-	slices.SortStableFunc(v.Troubled, func(a, b *Press) int { return cmp.Compare(b.Wait, a.Wait) })
+	slices.SortStableFunc(v.Troubled, func(a, b *Press) int { return cmp.Compare(b.Wait-b.queued(), a.Wait-a.queued()) })
 	for _, r := range t.Radios {
 		v.Runs = append(v.Runs, r.Runs...)
 	}
@@ -71,7 +71,7 @@ func (t *Trial) writeHTML(w io.Writer) error { return layout.Execute(w, t.view()
 func (t *Trial) Print(w io.Writer) {
 	const mostNotes = 10
 	v := t.view()
-	fmt.Fprintf(w, "Radios   %d, for %s from %s\n", len(t.Radios), page.Span(v.Length()), t.Start.Format("2006-01-02 15:04:05 UTC"))
+	fmt.Fprintf(w, "Radios   %d, for %s from %s\n", len(t.Radios), page.Span(v.Length()), t.Start.Round(time.Second).Format("2006-01-02 15:04:05 UTC"))
 	fmt.Fprintf(w, "Bursts   %d", len(t.Bursts))
 	if v.Sent > 0 {
 		fmt.Fprintf(w, ", with %s of the speech packets delivered", percent(v.Delivered, v.Sent))
@@ -92,7 +92,7 @@ func (v view) Owner(r *run) string     { return r.radio.name }
 
 // Hour has the date only if the trial has more than one.
 func (v view) Hour(at time.Time) string {
-	if v.Start.Format(time.DateOnly) != v.End.Format(time.DateOnly) {
+	if at = at.Round(time.Second); v.Start.Format(time.DateOnly) != v.End.Format(time.DateOnly) {
 		return at.Format("Jan 2 15:04:05")
 	}
 	return at.Format(time.TimeOnly)
@@ -144,6 +144,16 @@ func (v view) Audience(b *Burst) [3]string {
 
 // Weight is a step's share of its bar.
 func (s Step) Weight() int { return int(math.Ceil(s.Duration.Seconds() * 1000)) }
+
+// queued is the time spent behind another talker, which is no fault of the radio or the air.
+func (p *Press) queued() (sum time.Duration) {
+	for _, s := range p.Steps {
+		if s.Spent == OnQueue {
+			sum += s.Duration
+		}
+	}
+	return sum
+}
 
 // Why sums a press's steps by what they were spent on.
 func (p *Press) Why() string {

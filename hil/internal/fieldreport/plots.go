@@ -103,9 +103,18 @@ func (v view) Tracks() template.HTML {
 			p.Dot(`fill="none" stroke="#b8261c" stroke-width="2.5"`, p.At(g.at(a.Location.Latitude, a.Location.Longitude)), 7, "Alert of "+v.name(a.User)+" at "+v.Hour(a.Time))
 		}
 	}
+	var taken []page.Point
 	for _, r := range v.Radios {
 		if at, ok := labels[r]; ok {
-			p.Text("name", page.Point{X: at.X, Y: at.Y - 9}, "middle", page.Shorten(r.name, 14))
+			// Radios that stand together get their names in a column, towards the middle.
+			at.Y -= 9
+			for step := math.Copysign(13, height/2-at.Y); slices.ContainsFunc(taken, func(other page.Point) bool {
+				return math.Abs(other.X-at.X) < 55 && math.Abs(other.Y-at.Y) < 12
+			}); {
+				at.Y += step
+			}
+			taken = append(taken, at)
+			p.Text("name", at, "middle", page.Shorten(r.name, 14))
 		}
 	}
 	return p.HTML()
@@ -211,7 +220,7 @@ func (v view) Timeline() template.HTML {
 	}
 	var svg page.SVG
 	bottom := lane * float64(len(v.Radios))
-	step := 24 * time.Hour * (length/(8*24*time.Hour) + 1)
+	step := (length / 8).Truncate(24*time.Hour) + 24*time.Hour
 	for _, seconds := range []int{21600, 7200, 3600, 1800, 600, 300, 120, 60, 30, 10, 5, 1} {
 		if d := time.Duration(seconds) * time.Second; length/d < 10 {
 			step = d
@@ -229,7 +238,7 @@ func (v view) Timeline() template.HTML {
 		y := lane * float64(i)
 		svg.Text("name", page.Point{X: left - 8, Y: y + 14}, "end", page.Shorten(r.name, 13))
 		for _, run := range r.Runs[:min(len(r.Runs), columns)] {
-			svg.Rect("band", left+width*share(run.first), y+5, width*(share(run.last)-share(run.first)), 13)
+			svg.Rect("idle", left+width*share(run.first), y+5, width*(share(run.last)-share(run.first)), 13)
 		}
 		// Neighbouring columns that look alike are one box.
 		boxes := func(y, height float64, class func(cell) string) {

@@ -63,7 +63,7 @@ func TestJournalsAreMergedWhateverTheirClocks(t *testing.T) {
 	}
 	for i, r := range trial.Radios {
 		c := r.Runs[0].Clock
-		if math.Abs(c.Drift-(m[i].drift-rate)*1e6) > 20 || c.Unset != m[i].unset || (c.Steps == 1) != (m[i].step != 0) || !c.Unset && (c.Error-m[i].ahead).Abs() > time.Second {
+		if math.Abs(float64(c.Drift)-(m[i].drift-rate)*1e6) > 20 || c.Unset != m[i].unset || (c.Steps == 1) != (m[i].step != 0) || !c.Unset && (c.Error-m[i].ahead).Abs() > time.Second {
 			t.Errorf("%s: %+v, but it was %+v", r.User, c, m[i])
 		}
 	}

@@ -42,7 +42,7 @@ func (s *SVG) Path(attributes string, lines ...[]Point) {
 	s.b.WriteString(`"/>`)
 }
 
-func tenth(v float64) string { return strconv.FormatFloat(math.Round(v*10)/10+0, 'f', -1, 64) }
+func tenth(v float64) string { return strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64) }
 
 // Text writes at a point, which is its "start", "middle" or "end".
 func (s *SVG) Text(class string, p Point, anchor, text string) {
@@ -93,8 +93,8 @@ func NewAxis(label string, low, high float64) Axis {
 }
 
 func (a Axis) ticks() (ticks []float64) {
-	for i := math.Ceil(a.Min / a.Step); i*a.Step <= a.Max && len(ticks) < 50; i++ {
-		ticks = append(ticks, i*a.Step+0) // +0 turns -0 into 0
+	for i := int(math.Ceil(a.Min / a.Step)); float64(i)*a.Step <= a.Max && len(ticks) < 50; i++ {
+		ticks = append(ticks, float64(i)*a.Step)
 	}
 	return ticks
 }
@@ -169,8 +169,11 @@ func Distribution(label string, sorted []float64, missed int, limit, percent flo
 	p.Path(`class="line"`, Thin(append(line, p.At(p.X.Max, float64(len(sorted))*each)), 0.7))
 	if limit > 0 {
 		p.Path(`class="limit"`, []Point{p.At(limit, 0), p.At(limit, percent), p.At(p.X.Max, percent)})
-		at := p.At(limit, 4)
-		p.Text("over", Point{at.X - 5, at.Y}, "end", fmt.Sprintf("%g ms", limit))
+		at, anchor, aside := p.At(limit, 4), "start", 5.0
+		if at.X > left+FrameWidth-55 {
+			anchor, aside = "end", -5
+		}
+		p.Text("over", Point{at.X + aside, at.Y}, anchor, fmt.Sprintf("%g ms", limit))
 	}
 	return p
 }

@@ -49,7 +49,7 @@ func drawLadder(s *Scenario) *ladder {
 	l := &ladder{Head: head.Fixed(laneWidth*float64(len(stations)), rowHeight), Before: first, After: len(rungs) - end}
 	add := func(class string, r scenario.Rung) {
 		fields := r.Summary()
-		if r.From >= 0 && len(r.To) == 0 {
+		if r.Fields != nil && len(r.To) == 0 { // speech has no fields, and its arrival is no event
 			fields = "(not seen to arrive) " + fields
 		}
 		l.Rows = append(l.Rows, row{class, fmt.Sprintf("%.3f", r.At.Seconds()), r.Message, fields, arrow(r, len(stations))})

@@ -97,12 +97,19 @@ func Files(dir, sub string) (paths []string) {
 	sub = filepath.ToSlash(sub)
 	// What cannot be listed cannot be linked to either.
 	_ = fs.WalkDir(os.DirFS(filepath.Join(dir, sub)), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Type().IsRegular() {
+		if err == nil && entry.Type().IsRegular() && !silent(entry) {
 			paths = append(paths, path.Join(sub, name))
 		}
 		return nil
 	})
 	return paths
+}
+
+// silent spares the page a player for a WAV file that is only a header.
+func silent(entry fs.DirEntry) bool {
+	const header = 44
+	info, err := entry.Info()
+	return err == nil && path.Ext(entry.Name()) == ".wav" && info.Size() <= header
 }
 
 // Counts are of scenarios and measurements together.

@@ -12,6 +12,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
+	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
@@ -29,6 +30,8 @@ type WalkLink struct {
 	To        string `json:"to"`
 	Sent      int    `json:"sent"`
 	Delivered int    `json:"delivered"`
+	// Overtaken came after the next talker's speech, too late to be played, and are not in Delivered.
+	Overtaken int `json:"overtaken"`
 }
 
 // walkers leave on a loop whose far end is at a distance and a bearing. Speech reaches about 750 m.
@@ -66,11 +69,13 @@ func Walk(ctx context.Context, duration time.Duration, options Options) ([]WalkL
 	if err != nil {
 		return nil, err
 	}
-	sent, delivered := make([]int, len(walkers)), map[link.Path]int{}
+	sent, sentAt := make([]int, len(walkers)), make([]time.Duration, len(walkers))
+	delivered, overtaken := map[link.Path]int{}, map[link.Path]int{}
 	capture, key := w.tap, w.newKey()
 	w.tap = func(at time.Time, d radio.Datagram) {
 		if d.Class == radio.Speech {
-			sent[w.sidelink.byIP[d.Src.Addr()].node.index]++
+			from := w.sidelink.byIP[d.Src.Addr()].node.index
+			sent[from], sentAt[from] = sent[from]+1, w.now
 		}
 		if capture != nil {
 			capture(at, d)
@@ -79,10 +84,16 @@ func Walk(ctx context.Context, duration time.Duration, options Options) ([]WalkL
 	for i, walker := range walkers {
 		s := w.member(i)
 		s.User, s.Security.Media, s.Groups[0].Keys = scenario.ID(walker.name), config.MediaRequired, []security.GroupKey{key}
-		n := w.add(s, gateway.Env{Recording: tone.Recording(i), Emit: out.event})
+		n := w.add(s, gateway.Env{Recording: tone.Recording(i), Emit: out.event, Speaker: func(*media.Frame) {}})
+		talker := i // whose speech arrived last
 		n.overhear = func(f *flight) {
-			if f.Class == radio.Speech {
-				delivered[link.Path{From: f.from.index, To: i}]++
+			switch path := (link.Path{From: f.from.index, To: i}); {
+			case f.Class != radio.Speech:
+			case sentAt[path.From] < sentAt[talker]:
+				overtaken[path]++
+			default:
+				talker = path.From
+				delivered[path]++
 			}
 		}
 		if walker.name == "bob" {
@@ -98,8 +109,8 @@ func Walk(ctx context.Context, duration time.Duration, options Options) ([]WalkL
 	var links []WalkLink
 	for from := range walkers {
 		for to := range walkers {
-			if from != to {
-				links = append(links, WalkLink{scenario.ID(walkers[from].name), scenario.ID(walkers[to].name), sent[from], delivered[link.Path{From: from, To: to}]})
+			if path := (link.Path{From: from, To: to}); from != to {
+				links = append(links, WalkLink{scenario.ID(walkers[from].name), scenario.ID(walkers[to].name), sent[from], delivered[path], overtaken[path]})
 			}
 		}
 	}
