@@ -2,10 +2,12 @@ package pc5
 
 import (
 	"cmp"
+	"math/bits"
 	"net/netip"
 	"slices"
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
 )
 
 // Limits of the receiving side. Beyond each, the one heard longest ago is forgotten.
@@ -43,6 +45,8 @@ type Peer struct {
 	Missed uint64 `json:"missed"`
 	// Heard is the Count of its last block.
 	Heard int64 `json:"-"`
+	// heavyUntil is a Count, put off by each block of a grant with k = 4.
+	heavyUntil int64
 }
 
 type receiving struct {
@@ -164,6 +168,9 @@ func (s *Stack) hear(id uint32, r *Reception) *Peer {
 		s.peers[id] = p
 	}
 	p.Power, p.SNR, p.Blocks, p.Heard = p.Power+(r.Power-p.Power)/8, p.SNR+(r.SNR-p.SNR)/8, p.Blocks+1, r.Count
+	if bits.OnesCount8(lte.Pattern(r.TRPT)) > 2 {
+		p.heavyUntil = r.Count + int64(2*activeFor*s.pool.Period)
+	}
 	return p
 }
 

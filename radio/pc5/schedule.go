@@ -189,14 +189,19 @@ func (f *flow) demand() (total, first int) {
 func (s *Stack) draw(f *flow, takenControl uint64, takenData uint8) *grant {
 	total, first := f.demand()
 	index := (s.last.Index + s.last.Lead) % lte.Cycle
-	control, pair := s.rota.control(s.id, index), s.rota.pattern(s.id, index)
+	var control uint64
+	var pair uint8
+	if takenControl == 0 {
+		control, pair = s.rota.control(s.id, index), s.rota.pattern(s.id, index)
+	}
+	others := s.seatsFor(f, index)
 	var best *grant
 	for _, k := range [...]int{2, 4} {
 		g := &grant{flow: f}
-		g.TRPT = s.pick(lte.Patterns, func(i int) bool {
+		g.TRPT = s.cheapest(lte.Patterns, func(i int) bool {
 			pattern := lte.Pattern(i)
-			return bits.OnesCount8(pattern) == k && pattern&takenData == 0 && (takenData != 0 || pattern&pair == pair)
-		})
+			return bits.OnesCount8(pattern) == k && pattern&takenData == 0
+		}, func(i int) int64 { return others.dataCost(lte.Pattern(i), pair) })
 		if g.occasions = s.pool.Occasions(nil, g.TRPT); len(g.occasions) == 0 {
 			continue
 		}
@@ -211,9 +216,8 @@ func (s *Stack) draw(f *flow, takenControl uint64, takenData uint8) *grant {
 	}
 	best.Destination = uint8(f.destination)
 	best.FirstPRB = s.pick(s.pool.PRBs, func(prb int) bool { return s.pool.Check(SCI{FirstPRB: prb, PRBs: best.PRBs}) == nil })
-	best.Resource = s.pick(s.pool.Resources(), func(n int) bool {
-		return s.controlMask(n)&takenControl == 0 && (takenControl != 0 || s.controlMask(n) == control)
-	})
+	best.Resource = s.cheapest(s.pool.Resources(), func(n int) bool { return s.controlMask(n)&takenControl == 0 },
+		func(n int) int64 { return others.controlCost(s.controlMask(n), control) })
 	if best.Resource < 0 {
 		return nil
 	}

@@ -43,6 +43,7 @@ type Stack struct {
 	spare  [][]byte
 	last   Tick
 	rota   rota
+	seats  seats // scratch
 	// Scratch for the block being built.
 	pdu        macPDU
 	rlc, block []byte
