@@ -23,6 +23,7 @@ type txPeer struct {
 	rank      int  // of the call type that it transmits or asks under
 	sends     bool // it is in senders
 	asked     bool // to succeed us, in this hand-over
+	released  bool // it has sent a Release, and no Request since
 	t203      time.Duration
 	liveUntil time.Duration // floorQuiet after its last own packet
 	lateUntil time.Duration // its media counts as late packets until then
@@ -185,6 +186,7 @@ func (t *Transmission) learn(event txEvent) {
 	case txOnRelease:
 		p := t.remember(m.SSRC)
 		t.dismiss(p)
+		p.released = true
 		t.forgetAnswer(p, floor.TransmissionGranted, floor.TransmissionRevoked)
 		if t.arbitrator.is(m.SSRC) {
 			t.arbitrator, t.arbitratorLost = floorSource{}, t.now
@@ -193,7 +195,10 @@ func (t *Transmission) learn(event txEvent) {
 }
 
 func (t *Transmission) learnRequest() {
-	if t.describe(t.party(), t.msg.UserID); t.peer == nil || !t.peer.sends {
+	if t.describe(t.party(), t.msg.UserID); t.peer == nil {
+		return
+	}
+	if t.peer.released = false; !t.peer.sends {
 		return
 	}
 	t.peer.liveUntil = t.now + floorQuiet
@@ -210,8 +215,9 @@ func (t *Transmission) learnGrant() {
 	} else if m.Present&floor.HasPartySSRC != 0 {
 		t.describe(m.PartySSRC, m.UserID)
 	}
-	if t.peer != nil {
-		t.list(t.peer)
+	// A grant that crossed its Release would keep a place for it until T203.
+	if p := t.peer; p != nil && (!p.released || t.now >= p.lateUntil) {
+		t.list(p)
 	}
 	// One who has stopped may be granting its last, with the successor already in office.
 	if t.sender(m.SSRC) != nil || !t.arbitrator.set || t.arbitrator.is(m.SSRC) || t.now >= t.arbitratorLost {

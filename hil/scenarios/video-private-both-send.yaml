@@ -13,8 +13,8 @@ steps:
   - alice: press
   - bob: {sends: Transmission Granted, with: {user_id: alice}}
   - alice: {state: has permission}
-  - bob: {sees: alice}
-  - alice: {sees: bob}
+  - bob: {sees: alice, within: 3s}
+  - alice: {sees: bob, within: 3s}
   - alice: {do: upgrade, refused: no emergency private call}
   - alice: hangup
   - alice, bob: {state: [P1, start-stop]}
