@@ -31,7 +31,8 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
   sidelink-gw sim --walk --out walk
   sidelink-gw sim --service mcvideo
   sidelink-gw sim --radio pc5
-  sidelink-gw sim --radio pc5 --presses 3000 --loss 10%`,
+  sidelink-gw sim --radio pc5 --presses 3000 --loss 10%
+  sidelink-gw sim --beside-video 200`,
 	}
 	var options hil.SimOptions
 	flags := cmd.Flags()
@@ -48,21 +49,24 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
 	walk := flags.Bool("walk", false, "instead of scenarios, a field trial in which five radios walk out of range and back; needs --out")
 	random := flags.Int("random", 0, "instead of scenarios, `N` random runs that check invariants")
 	presses := flags.Int("presses", 0, "instead of scenarios, measure delays and `N` simultaneous presses, among 10 radios or --radios")
-	loss := flags.String("loss", "10%", "with --random or --presses, the share of datagrams lost; on pc5, of transport blocks")
+	beside := flags.Int("beside-video", 0, "instead of scenarios, measure `N` talk bursts on pc5 while another radio sends video")
+	loss := flags.String("loss", "10%", "with --random, --presses or --beside-video (there 0% by default), the share of datagrams lost; on pc5, of transport blocks")
 	cmd.MarkFlagsMutuallyExclusive("list", "show", "radios", "random", "walk")
 	cmd.MarkFlagsMutuallyExclusive("list", "show", "presses", "random", "walk")
 	cmd.MarkFlagsMutuallyExclusive("presses", "duration")
+	cmd.MarkFlagsMutuallyExclusive("list", "beside-video")
+	cmd.MarkFlagsMutuallyExclusive("walk", "beside-video", "service")
 	for _, other := range []string{"show", "radios", "random", "presses"} {
-		cmd.MarkFlagsMutuallyExclusive("service", other)
+		cmd.MarkFlagsMutuallyExclusive("service", "beside-video", other)
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		ctx, out := cmd.Context(), cmd.OutOrStdout()
 		share, lossErr := parseLoss(*loss)
 		switch {
-		case len(args) > 0 && (flags.Changed("radios") || flags.Changed("random") || flags.Changed("presses") || *walk || *show != ""):
-			return usageError{errors.New("--radios, --random, --presses, --walk and --show take no scenarios")}
-		case flags.Changed("duration") && !flags.Changed("radios") && !*walk, flags.Changed("loss") && !flags.Changed("random") && !flags.Changed("presses"):
-			return usageError{errors.New("--duration goes with --radios or --walk, and --loss with --random or --presses")}
+		case len(args) > 0 && (flags.Changed("radios") || flags.Changed("random") || flags.Changed("presses") || flags.Changed("beside-video") || *walk || *show != ""):
+			return usageError{errors.New("--radios, --random, --presses, --beside-video, --walk and --show take no scenarios")}
+		case flags.Changed("duration") && !flags.Changed("radios") && !*walk, flags.Changed("loss") && !flags.Changed("random") && !flags.Changed("presses") && !flags.Changed("beside-video"):
+			return usageError{errors.New("--duration goes with --radios or --walk, and --loss with --random, --presses or --beside-video")}
 		case lossErr != nil:
 			return usageError{lossErr}
 		case *list:
@@ -74,6 +78,11 @@ exit status is 0 only if all pass, but for those that are skipped on the bearer.
 				*duration = 30 * time.Minute
 			}
 			err = hil.SimulateWalk(ctx, *duration, options, out)
+		case flags.Changed("beside-video"):
+			if !flags.Changed("loss") {
+				share = 0
+			}
+			err = hil.SimulateBesideVideo(ctx, *beside, share, options, out)
 		case flags.Changed("presses"):
 			if !flags.Changed("radios") {
 				*radios = 10

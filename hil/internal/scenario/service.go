@@ -10,6 +10,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec"
 	"github.com/sidelink-gw/sidelink-gw/codec/floor"
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
+	"github.com/sidelink-gw/sidelink-gw/hil/internal/tester"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
 	"github.com/sidelink-gw/sidelink-gw/internal/yamlfile"
 )
@@ -74,9 +75,17 @@ func (r *reader) name(n *yaml.Node, what string, candidates []string) string {
 	return name
 }
 
+// giveUpFloor ends the transmission of a tester that granted, as passing the floor on does in MCPTT.
+func (r *reader) giveUpFloor(s step) {
+	if r.as.rerun && s.order != nil && s.order.Message == floor.TransmissionGranted.String() && s.order.To != r.Stations[s.stations[0]].Name {
+		s.order = &order{Order: tester.Order{Message: floor.TransmissionRelease.String(), On: s.order.On, Video: true}}
+		r.steps = append(r.steps, s)
+	}
+}
+
 // servicesOf tells which services have a message, an event or a state.
 func servicesOf(name string) services {
-	if t, ok := floor.ParseType(name); ok {
+	if t, ok := floor.ParseType(name); ok && t.String() == name { // and not the event floor_granted
 		return map[bool]services{false: mcptt, true: mcvideo}[t.IsVideo()]
 	}
 	t, _ := monp.ParseType(name)

@@ -81,6 +81,7 @@ func (r *reader) readStep(n *yaml.Node) {
 		}
 	}
 	r.steps = append(r.steps, s)
+	r.giveUpFloor(s)
 }
 
 func oneLine(n *yaml.Node) string {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,13 +22,28 @@ type watcher struct {
 	talk     []*event.Event // each radio's TalkStarted, while it talks
 	heard    []*event.Event // each radio's last ListenEnded
 	together map[link.Path]time.Duration
+
+	// Of video. Sets of radios are bit maps.
+	sending uint
+	crowded map[uint]time.Duration
+	seen    map[link.Path]int // pictures
+	damaged string            // who showed a picture that nobody sent
 }
 
 func newWatcher(s *storm, radios int) *watcher {
-	return &watcher{s, make([]*event.Event, radios), make([]*event.Event, radios), map[link.Path]time.Duration{}}
+	return &watcher{
+		storm: s, talk: make([]*event.Event, radios), heard: make([]*event.Event, radios),
+		together: map[link.Path]time.Duration{}, crowded: map[uint]time.Duration{}, seen: map[link.Path]int{},
+	}
 }
 
 func (w *watcher) note(radio int, e *event.Event) {
+	if e.Service != "" || e.Kind == event.Stopped {
+		w.noteVideo(radio, e)
+	}
+	if e.Service != "" {
+		return
+	}
 	switch e.Kind {
 	case event.TalkStarted:
 		w.talk[radio] = e
@@ -56,10 +72,16 @@ func (w *watcher) oneTalker() error {
 	return nil
 }
 
-func (s *storm) all(cmd gateway.Command) {
-	for _, n := range s.nodes {
+func (w *world) all(cmd gateway.Command) {
+	for _, n := range w.nodes {
 		_ = n.do(cmd) // not every radio has something to release or cancel
 	}
+}
+
+func (s *storm) inBoth(cmd gateway.Command) {
+	s.all(cmd)
+	cmd.Video = true
+	s.all(cmd)
 }
 
 // recover heals the link and demands that everything works again.
@@ -68,13 +90,13 @@ func (s *storm) recover() error {
 		return err
 	}
 	timers := &s.nodes[0].settings.Timers
-	if err := s.watch(2 * settled); err != nil {
+	if err := s.watch(map[bool]time.Duration{false: 2 * settled, true: 2 * settledVideo}[s.playsVideo()]); err != nil {
 		return err
 	}
-	s.all(gateway.Command{Action: "release"})
+	s.inBoth(gateway.Command{Action: "release"})
 	// Every call is announced within 4/3 of TFG2; a second round brings in those who merged twice.
 	s.run(max(3*timers.Get(ptt.TFG2), timers.Get(ptt.TFE1)+time.Second))
-	for _, check := range []func() error{s.merged, s.alertsArrived, s.pressesWork, s.nothingLeaks} {
+	for _, check := range []func() error{s.merged, s.alertsArrived, s.pressesWork, s.videoWorks, s.nothingLeaks} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -84,7 +106,7 @@ func (s *storm) recover() error {
 
 func groupCall(n *node) (gateway.CallStatus, bool) {
 	for _, call := range n.status().Calls {
-		if call.State == "S3" {
+		if call.State == "S3" && !call.Video {
 			return call, true
 		}
 	}
@@ -92,22 +114,30 @@ func groupCall(n *node) (gateway.CallStatus, bool) {
 }
 
 func (s *storm) merged() error {
-	calls := map[string]bool{}
-	for _, n := range s.nodes {
-		if call, ok := groupCall(n); ok {
-			calls[fmt.Sprint(call.ID, " of ", call.Originator)] = true
+	for _, video := range []bool{false, true} {
+		calls := map[string]bool{}
+		for _, n := range s.nodes {
+			for _, call := range n.status().Calls {
+				if call.State == "S3" && call.Video == video {
+					calls[fmt.Sprint(call.ID, " of ", call.Originator)] = true
+				}
+			}
 		}
-	}
-	if len(calls) > 1 {
-		return s.broke("calls merge", "the group has the calls %q", slices.Sorted(maps.Keys(calls)))
+		if len(calls) > 1 {
+			return s.broke("calls merge", "the group has the calls %q", slices.Sorted(maps.Keys(calls)))
+		}
 	}
 	return nil
 }
 
-func (s *storm) alertsArrived() error {
+func (s *storm) alertsArrived() error { return cmp.Or(s.alertsOf(false), s.alertsOf(true)) }
+
+func (s *storm) alertsOf(video bool) error {
 	listed := func(n *node) (users []string) {
 		for _, a := range n.status().Alerts {
-			users = append(users, a.User)
+			if a.Video == video {
+				users = append(users, a.User)
+			}
 		}
 		slices.Sort(users)
 		return users
@@ -131,7 +161,7 @@ func (s *storm) pressesWork() error {
 	for _, n := range s.nodes {
 		for _, call := range n.status().Calls {
 			if call.Type == "broadcast" && call.Originator == n.settings.User {
-				_ = n.do(gateway.Command{Action: "hangup", Type: "broadcast"}) // listed, so it can be ended
+				_ = n.do(gateway.Command{Action: "hangup", Type: "broadcast", Video: call.Video}) // listed, so it can be ended
 			}
 		}
 	}
@@ -155,11 +185,14 @@ func (s *storm) pressesWork() error {
 }
 
 func (s *storm) nothingLeaks() error {
-	s.all(gateway.Command{Action: "cancel-alert"})
-	s.all(gateway.Command{Action: "hangup", Group: "fire", Type: "basic"})
+	s.inBoth(gateway.Command{Action: "cancel-alert"})
+	s.inBoth(gateway.Command{Action: "hangup", Group: "fire", Type: "basic"})
 	timers := &s.nodes[0].settings.Timers
 	s.run(timers.Get(ptt.TFB1) + timers.Get(ptt.TFB3) + timers.Get(ptt.TFP5))
-	const idlePorts = 6 // our own signalling, and the group's five
+	idlePorts := 6 // our own signalling, and the group's five
+	if s.playsVideo() {
+		idlePorts += 7 // its signalling again, and three each for a call and a broadcast
+	}
 	for _, n := range s.nodes {
 		listens := 0
 		for _, count := range n.ports {

@@ -29,6 +29,9 @@ type Trial struct {
 	Loss float64
 	// InCall has all radios in a call with an idle floor. Otherwise there is no call.
 	InCall bool
+	// PRBs is the width of the sidelink; 0 for the default.
+	PRBs   int
+	adjust func(*config.Settings) // may be nil
 }
 
 type trial struct {
@@ -43,6 +46,7 @@ func (t Trial) begin(env func(w *world, i int) gateway.Env) (*trial, error) {
 		conditions.Loss, conditions.BlockLoss = 0, t.Loss
 	}
 	w := &trial{newWorld(t.Seed, conditions), rand.New(rand.NewPCG(t.Seed, 3))}
+	w.prbs = t.PRBs
 	_, err := w.prepare(Options{Seed: t.Seed, Sidelink: t.Sidelink})
 	if err = errors.Join(err, media.AMRWB.Available()); err != nil {
 		return nil, err
@@ -53,7 +57,9 @@ func (t Trial) begin(env func(w *world, i int) gateway.Env) (*trial, error) {
 		s.Audio.Codec, s.Security.Media, s.Groups[0].Keys = media.AMRWB, config.MediaRequired, []security.GroupKey{key}
 		// Neighbouring IDs would keep out of each other's subframes; unrelated ones are the harder case.
 		s.Radio.PC5.L2ID = uint32(i+1)<<14 | w.dice.Uint32N(1<<14)
-		s.Calls.ProbeAtStart = false
+		if s.Calls.ProbeAtStart = false; t.adjust != nil {
+			t.adjust(s)
+		}
 		err = errors.Join(err, w.add(s, env(w.world, i)).powerOn())
 	}
 	if t.InCall && err == nil {
@@ -95,6 +101,15 @@ type ear struct {
 	first   uint32 // RTP timestamp
 	started bool
 	played  []time.Duration
+}
+
+// delays gives each played frame's, from the RTP timestamps sent and the time when the first was spoken.
+func (e *ear) delays(sent []uint32, spoken time.Duration) (delays []time.Duration) {
+	first := slices.Index(sent, e.first)
+	for k, at := range e.played {
+		delays = append(delays, at+codecDelay-spoken-time.Duration(first+k)*media.FrameDuration)
+	}
+	return delays
 }
 
 // Talk has one radio press, and speak from the moment of the grant. The speech
@@ -154,10 +169,7 @@ func (t Trial) Talk(speech []int16, speaker func(sinceSpeech time.Duration, list
 	err = errors.Join(err, w.nodes[talker].do(gateway.Command{Action: "release"}))
 	w.run(w.nodes[talker].settings.Timers.Get(ptt.T203) + 2*time.Second) // the release may be lost
 	for _, e := range ears {
-		first := slices.Index(sent, e.first)
-		for k, at := range e.played {
-			talk.MouthToEar = append(talk.MouthToEar, at+codecDelay-spoken-time.Duration(first+k)*media.FrameDuration)
-		}
+		talk.MouthToEar = append(talk.MouthToEar, e.delays(sent, spoken)...)
 	}
 	return talk, err
 }

@@ -1,10 +1,12 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/link"
@@ -30,9 +32,10 @@ func (v *Violation) Error() string {
 // storm is one random run: users do anything on a bad link, and then it heals.
 type storm struct {
 	*world
-	seed    uint64
-	dice    *rand.Rand
-	watcher *watcher
+	seed       uint64
+	dice       *rand.Rand
+	watcher    *watcher
+	groupVideo config.GroupVideo
 }
 
 // Random plays the run of one seed with a share of datagrams lost, or on the
@@ -76,10 +79,14 @@ func (s *storm) populate(out *output) (err error) {
 		g.Queueing, g.ConfirmMode, g.UserAck = queueing, s.dice.IntN(2) == 0, s.dice.IntN(6) == 0
 		settings.Floor.Priority, settings.Peers, peers[settings.User] = uint8(max(s.dice.IntN(6)-3, 0)), peers, settings.Radio.Address
 		err = errors.Join(err, giveKeyring(settings))
-		n := s.add(settings, gateway.Env{Emit: func(e *event.Event) {
+		env := gateway.Env{Emit: func(e *event.Event) {
 			out.event(e)
 			s.watcher.note(i, e)
-		}})
+		}}
+		if s.playsVideo() {
+			err = errors.Join(err, s.giveVideo(i, settings, &env))
+		}
+		n := s.add(settings, env)
 		n.jobTime = time.Duration(s.dice.IntN(300)) * time.Millisecond
 		err = errors.Join(err, n.upset(scenario.Upset{DriftPPM: new(400*s.dice.Float64() - 200)}), n.powerOn())
 	}
@@ -114,7 +121,10 @@ func (s *storm) rage() error {
 			err = n.upset(scenario.Upset{ClockStep: time.Duration(s.dice.IntN(7200)-3600) * time.Second})
 		default:
 			cmd := whims[s.dice.IntN(len(whims))]
-			if cmd.Action == "private" {
+			if s.playsVideo() && s.dice.IntN(3) > 0 {
+				cmd = s.videoWhim(cmd)
+			}
+			if slices.Contains([]string{"private", "push", "pull", "remote-push"}, cmd.Action) {
 				cmd.User = s.nodes[s.dice.IntN(len(s.nodes))].settings.User
 			}
 			_ = n.do(cmd) // many make no sense just then, as with real users
@@ -141,12 +151,12 @@ func (s *storm) partition(both bool) {
 	s.link.Apply(change)
 }
 
-// watch lets time pass, checking the invariant that holds throughout.
+// watch lets time pass, checking the invariants that hold throughout.
 func (s *storm) watch(d time.Duration) error {
 	const tick = 100 * time.Millisecond
 	for end := s.now + d; s.now < end; {
 		s.runUntil(min(s.now+tick, end))
-		if err := s.watcher.oneTalker(); err != nil {
+		if err := cmp.Or(s.watcher.oneTalker(), s.watcher.senderLimit()); err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bytes"
+	"cmp"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
@@ -42,11 +43,18 @@ type sidelink struct {
 func (w *world) useSidelink(seed uint64) error {
 	model := air.DefaultConfig()
 	model.Seed, model.BlockLoss = seed, w.link.BlockLoss
-	a, err := air.New(config.Default().Radio.PC5.Carrier, model)
+	settings := config.Default()
+	w.tune(&settings)
+	a, err := air.New(settings.Radio.PC5.Carrier, model)
 	s := &sidelink{world: w, air: a, dice: rand.New(rand.NewPCG(seed, 4)), byIP: map[netip.Addr]*station{}}
 	s.first, s.ticking = s.dice.Int64N(10240), &flight{act: s.tick}
 	w.sidelink = s
 	return err
+}
+
+func (w *world) tune(s *config.Settings) {
+	s.Radio.Type, s.Radio.PC5.Carrier.PRBs = config.RadioPC5, cmp.Or(w.prbs, s.Radio.PC5.Carrier.PRBs)
+	s.FollowBearer()
 }
 
 // wake lets subframes pass again. While all are idle none is played.
@@ -93,8 +101,7 @@ type parcel struct {
 }
 
 func (s *sidelink) add(n *node) *station {
-	n.settings.Radio.Type = config.RadioPC5
-	n.settings.FollowBearer()
+	s.world.tune(n.settings)
 	st := &station{sidelink: s, node: n}
 	s.byIP[n.settings.Radio.Address] = st
 	return st

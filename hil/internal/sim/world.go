@@ -27,6 +27,7 @@ type world struct {
 	secrets   rand.ChaCha8
 	link      *link.Model
 	sidelink  *sidelink // nil for the plain link
+	prbs      int       // of the sidelink; 0 for the default
 	nodes     []*node
 	listeners map[netip.AddrPort][]*node // replaced, never changed in place
 	agenda    agenda

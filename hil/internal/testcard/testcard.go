@@ -27,7 +27,7 @@ var startCode = []byte{0, 0, 0, 1}
 
 var clips = func() (all [tone.Voices]func() (*h264.Clip, error)) {
 	for station := range all {
-		all[station] = sync.OnceValues(func() (*h264.Clip, error) { return mark(station) })
+		all[station] = sync.OnceValues(func() (*h264.Clip, error) { return mark(station, 0) })
 	}
 	return all
 }()
@@ -35,19 +35,26 @@ var clips = func() (all [tone.Voices]func() (*h264.Clip, error)) {
 // Clip returns the demo clip with a station's mark in each picture. It is shared: do not change it.
 func Clip(station int) (*h264.Clip, error) { return clips[station]() }
 
-func mark(station int) (*h264.Clip, error) {
+// mark lengthens the marks to bring the clip up to a rate in bits a second.
+func mark(station, bitrate int) (*h264.Clip, error) {
 	plain, err := video.DemoClip()
 	if err != nil {
 		return nil, err
 	}
 	var stream []byte
 	for i, f := range plain.Frames {
-		text := uuid + fmt.Sprintf(label, station, i)
+		text := []byte(uuid + fmt.Sprintf(label, station, i))
+		text = append(text, bytes.Repeat([]byte{' '}, max(len(f.Data)*bitrate/plain.Bitrate()-len(f.Data)-len(text), 0))...)
+		sei := slices.Concat([]byte{6, 5}, bytes.Repeat([]byte{255}, len(text)/255), []byte{byte(len(text) % 255)}, text, []byte{0x80})
 		slice := bytes.LastIndex(f.Data, startCode) // the clip has one to a picture, and SEI must precede it
-		stream = append(stream, slices.Concat(f.Data[:slice], startCode, []byte{6, 5, byte(len(text))}, []byte(text), []byte{0x80}, f.Data[slice:])...)
+		stream = append(stream, slices.Concat(f.Data[:slice], startCode, sei, f.Data[slice:])...)
 	}
 	return h264.Read(bytes.NewReader(stream), float64(time.Second/Interval))
 }
+
+// Padded returns the clip at a higher rate in bits a second. Each picture grows
+// by the same factor, so keyframes still come as bursts.
+func Padded(bitrate int) (*h264.Clip, error) { return mark(0, bitrate) }
 
 // Identify returns which of the first n stations sent a picture, if it is octet for octet one of theirs.
 func Identify(f *h264.Frame, n int) (station int, ok bool) {
