@@ -3,6 +3,7 @@ package onnet
 import (
 	"errors"
 	"net/netip"
+	"sync"
 
 	"github.com/pion/rtp"
 
@@ -97,7 +98,7 @@ type FloorEvent uint8
 // The events of a floor.
 const (
 	Granted FloorEvent = iota + 1 // Send may be called
-	Taken                         // by Talker; it also ends our request, unless that is queued or pre-emptive
+	Taken                         // by Talker; a request of ours stands until Denied
 	Idle
 	Denied  // our request is over: refused, overtaken or unanswered
 	Revoked // Send fails from now on
@@ -128,4 +129,55 @@ type Message struct {
 	Group         string // empty if unknown
 	Local, Remote netip.AddrPort
 	Data          []byte // as on the wire, inside any TLS; credentials are blanked
+}
+
+// With this many events waiting for the handlers, speech and traces are
+// dropped, and then all that the server sends.
+const (
+	busyQueue = 1024
+	fullQueue = 4096
+)
+
+// queue runs the handlers outside the client's lock.
+type queue struct {
+	mu      sync.Mutex
+	waiting []func()
+	wake    chan struct{}
+}
+
+func (q *queue) length() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return len(q.waiting)
+}
+
+func post[E any](q *queue, handler func(E), event E) {
+	if handler == nil {
+		return
+	}
+	q.mu.Lock()
+	q.waiting = append(q.waiting, func() { handler(event) })
+	q.mu.Unlock()
+	select {
+	case q.wake <- struct{}{}:
+	default:
+	}
+}
+
+// run returns when stop is closed and the queue is empty.
+func (q *queue) run(stop <-chan struct{}) {
+	for stopped := false; !stopped; {
+		select {
+		case <-q.wake:
+		case <-stop:
+			stopped = true
+		}
+		q.mu.Lock()
+		batch := q.waiting
+		q.waiting = nil
+		q.mu.Unlock()
+		for _, f := range batch {
+			f()
+		}
+	}
 }
