@@ -24,15 +24,15 @@ const (
 // Cards speak to a radio and listen to it. Both directions run without a
 // break, so that their delay stays what it was when it was calibrated.
 type Cards struct {
-	entry     *Entry
-	wiring    Wiring
-	taps      Taps
-	ctx       context.Context // its cause is the first fault
-	stop      context.CancelCauseFunc
-	running   sync.WaitGroup
-	flowing   chan struct{} // one for each direction that works
+	entry    *Entry
+	wiring   Wiring
+	taps     Taps
+	ctx      context.Context // its cause is the first fault
+	stop     context.CancelCauseFunc
+	running  sync.WaitGroup
+	flowing  chan struct{} // one for each direction that works
 	unsteady atomic.Int64
-	close     func() error
+	close    func() error
 
 	mu    sync.Mutex
 	rest  []int16 // of the speech
