@@ -4,6 +4,7 @@ radios: [ue]
 testers: [ss, other]
 steps:
   - ss: {send: GROUP CALL ANNOUNCEMENT}
+  - wait: 200ms
   - ss: {send: Transmission Arbitration Taken}
   - ue: {state: has no permission}
   - other: {send: Transmission Request}
