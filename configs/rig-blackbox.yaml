@@ -27,7 +27,7 @@ radios:
     key: {line: GPIO17, active: high}
     speak: {card: "alsa:Device", gain: -6dB}
     listen: {card: "alsa:Device"}
-    # round_trip: 12ms # the cards' own delay, which `hil measure` calibrates
+    # round_trip: 104ms # the cards' own delay, which `hil measure` calibrates
     # What cannot be wired. An action without a prompt is skipped.
     prompts:
       idle: leave every call and cancel any alert
