@@ -28,6 +28,7 @@ type call struct {
 
 	floor      *ptt.NetworkFloor // nil until established
 	floorTimer timer
+	unsent     error // why the last floor message could not be sent
 	alarmAt    time.Duration
 }
 

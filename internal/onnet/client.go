@@ -45,9 +45,9 @@ type Client struct {
 // group is a Group with what outlives its calls.
 type group struct {
 	Group
-	call     *call
-	receiver *security.Receiver // nil for clear speech
-	stream   *stream
+	call            *call
+	receiver        *security.Receiver // nil for clear speech
+	speech, control *stream
 }
 
 // New checks the settings. Nothing is sent before Start.

@@ -56,7 +56,7 @@ type Config struct {
 type Group struct {
 	ID   string
 	Chat bool // joined, not called
-	// Keys protect speech with SRTP. Without any, speech is clear.
+	// Keys protect speech with SRTP and floor control with SRTCP. Without any, both are clear.
 	Keys []security.GroupKey
 }
 

@@ -128,7 +128,7 @@ type Message struct {
 	Name          string // "INVITE", "200 OK (INVITE)", "Floor Taken", "Connect"
 	Group         string // empty if unknown
 	Local, Remote netip.AddrPort
-	Data          []byte // as on the wire, inside any TLS; credentials are blanked
+	Data          []byte // as on the wire, inside any TLS or SRTCP; credentials are blanked
 }
 
 // With this many events waiting for the handlers, speech and traces are

@@ -37,14 +37,30 @@ func (t Type) indicator() (i floor.Indicator) {
 
 // Send is for the floor participant.
 func (k *call) Send(m *floor.Message) {
-	media := k.dialog.media
+	media, g := k.dialog.media, k.group
 	m.SSRC = media.controlSSRC()
+	if len(g.Keys) > 0 {
+		if g.control == nil {
+			g.control = &stream{Stream: k.c.cfg.Streams()}
+		}
+		m.SSRC = g.control.SSRC // one of the server's choosing could repeat a nonce
+	}
 	if m.Indicator = k.Type.indicator(); m.Indicator != 0 && m.Type != floor.Ack {
 		m.Present |= floor.HasIndicator
 	}
-	if data, err := m.Append(nil); err == nil { // it holds numbers alone
-		media.sendControl("MCPT", m.Type.String(), data)
+	plain, err := m.Append(nil)
+	packet := plain
+	if err == nil && len(g.Keys) > 0 {
+		if err = g.control.key(g.Keys, k.c.cfg.User); err == nil {
+			packet, err = g.control.sender.ProtectRTCP(nil, plain)
+		}
 	}
+	if err != nil {
+		k.unsent = err // the request will time out; its denial says why
+		return
+	}
+	k.unsent = nil
+	media.sendControl("MCPT", m.Type.String(), plain, packet)
 }
 
 // Notify is for the floor participant.
@@ -52,6 +68,8 @@ func (k *call) Notify(m *floor.Message) {
 	e := Floor{Event: floorEvents[m.Type], Group: k.Group, Talker: mcsip.SafeText(m.GrantedParty), Priority: m.Priority,
 		Position: m.QueuePosition, Cause: m.Cause, Phrase: mcsip.SafeText(m.Phrase)}
 	switch {
+	case m.Type == floor.Deny && k.unsent != nil:
+		e.Phrase = k.unsent.Error()
 	case m.Type == floor.Taken:
 		e.SSRC = m.PartySSRC
 	case m.Type == floor.Granted && m.Present&floor.HasPartySSRC != 0:

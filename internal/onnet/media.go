@@ -20,7 +20,6 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/codec/sdp"
 	"github.com/sidelink-gw/sidelink-gw/internal/mcsip"
-	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
 const maxPacket = 8192
@@ -167,7 +166,11 @@ func (m *media) receiveRTP(data []byte) {
 		data, err = r.UnprotectRTP(nil, data)
 	}
 	p := &rtp.Packet{}
-	if err != nil || p.Unmarshal(data) != nil || p.Version != 2 || p.PayloadType != m.format.PayloadType {
+	if err != nil || p.Unmarshal(data) != nil || p.Version != 2 {
+		return
+	}
+	// A server cannot give SRTP the payload type that we agreed on.
+	if p.PayloadType != m.format.PayloadType && k.group.receiver == nil {
 		return
 	}
 	play := k.floor.Media(c.now())
@@ -189,12 +192,22 @@ func (m *media) receiveControl(data []byte) {
 			s.receive(&connects[i])
 		}
 	}
+	k := m.dialog.call()
+	if k == nil || len(connects) > 0 {
+		return
+	}
+	if r := k.group.receiver; r != nil {
+		var err error
+		if data, err = r.UnprotectRTCP(nil, data); err != nil {
+			return
+		}
+	}
 	messages, _ := floor.Parse(data)
 	for i := range messages {
 		m.trace(false, "MCPT", messages[i].Type.String(), data)
-		if k := m.current(); k != nil {
+		if m.current() != nil {
 			k.receiveFloor(&messages[i])
-		} else if s != nil && s.call != nil && len(s.early) < maxEarly {
+		} else if s != nil && len(s.early) < maxEarly {
 			s.early = append(s.early, messages[i])
 		}
 	}
@@ -202,9 +215,9 @@ func (m *media) receiveControl(data []byte) {
 
 func (m *media) controlSSRC() uint32 { return cmp.Or(m.peer.FloorSSRC, m.ownSSRC) }
 
-func (m *media) sendControl(protocol, name string, data []byte) {
-	m.trace(true, protocol, name, data)
-	_ = write(m.control, data, m.controlPeer) // as if lost on the way, which the timers mend
+func (m *media) sendControl(protocol, name string, plain, packet []byte) {
+	m.trace(true, protocol, name, plain)
+	_ = write(m.control, packet, m.controlPeer) // as if lost on the way, which the timers mend
 }
 
 // write does not let a full socket hold up the client.
@@ -222,53 +235,4 @@ func (m *media) trace(sent bool, protocol, name string, data []byte) {
 		}
 		post(&c.events, c.cfg.On.Message, Message{sent, protocol, name, group, addressOf(m.control), m.controlPeer, data})
 	}
-}
-
-// stream numbers and protects our speech. It outlives a call, so that an SSRC
-// that the server assigns again goes on from where it was.
-type stream struct {
-	security.Stream
-	sender *security.Sender
-	keyID  uint32
-}
-
-func (k *call) sendRTP(payload []byte, timestamp uint32, marker bool) error {
-	if k.floor == nil || !k.floor.MayTalk() {
-		return ErrNoFloor
-	}
-	m, g := k.dialog.media, k.group
-	if g.stream == nil || m.ssrc != 0 && m.ssrc != g.stream.SSRC {
-		g.stream = &stream{Stream: k.c.cfg.Streams()}
-		g.stream.SSRC = cmp.Or(m.ssrc, g.stream.SSRC)
-	}
-	s := g.stream
-	p := rtp.Packet{Payload: payload, Header: rtp.Header{
-		Version: 2, Marker: marker, PayloadType: m.format.PayloadType, SequenceNumber: s.Seq, Timestamp: timestamp, SSRC: s.SSRC}}
-	data, err := p.Marshal()
-	if err == nil && len(g.Keys) > 0 {
-		data, err = s.protect(data, g.Keys, k.c.cfg.User)
-	}
-	if err != nil {
-		return err
-	}
-	s.Seq++
-	return write(m.audio, data, m.audioPeer)
-}
-
-func (s *stream) protect(packet []byte, keys []security.GroupKey, user string) (_ []byte, err error) {
-	switch key, found := security.SendingKey(keys, time.Now()); {
-	case !found:
-		err = errors.New("none of the group's keys is active; load a current one")
-	case s.sender == nil:
-		s.sender, err = security.NewGroupSender(key, user, security.MCPTT, s.Stream)
-		s.keyID = key.ID
-	case key.ID != s.keyID:
-		if err = s.sender.Rekey(key); err == nil {
-			s.keyID = key.ID
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	return s.sender.ProtectRTP(nil, packet)
 }

@@ -193,7 +193,7 @@ func (s *session) acknowledge(ack *mcpc.Message) {
 	}
 	ack.SSRC = s.dialog.media.controlSSRC()
 	if data, err := ack.Append(nil); err == nil { // it holds numbers alone
-		s.dialog.media.sendControl("MCPC", ack.Type.String(), data)
+		s.dialog.media.sendControl("MCPC", ack.Type.String(), data, data)
 	}
 }
 
