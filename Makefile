@@ -6,7 +6,7 @@ TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra 
 	gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
 	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly alsa-utils
 SYSTEM_PACKAGES := $(TEST_PACKAGES) gpsd gpsd-clients systemd iproute2 libwolfssl-dev \
-	qemu-system-arm device-tree-compiler cpio xz-utils debian-archive-keyring
+	qemu-system-arm device-tree-compiler cpio xz-utils debian-archive-keyring chromium fonts-dejavu-core prometheus
 
 LINT_VERSION := v2.15.0
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
@@ -27,7 +27,7 @@ AS_ROOT = -exec "sudo env 'PATH=$$PATH:/usr/sbin:/sbin' 'GOMODCACHE=$$(go env GO
 	SIDELINK_REQUIRE_PEERS=1 'SIDELINK_VECTORS=$$SIDELINK_VECTORS'"
 endif
 
-.PHONY: deb build modem demo test test-system lint cross bench fuzz help need-go
+.PHONY: deb build modem demo console test test-system lint cross bench fuzz help need-go
 .NOTPARALLEL:
 
 build: need-go ## Build bin/sidelink-gw
@@ -40,6 +40,9 @@ modem: need-go ## Build bin/sidelink-modem against an installed srsRAN_4G; that 
 
 demo: build ## Three radios on this machine; flags go in ARGS="--input speech.wav"
 	bin/sidelink-gw demo $(ARGS)
+
+console: build ## The three radios on a web page, with sliders for loss and delay
+	bin/sidelink-gw demo --serve $(ARGS)
 
 test: need-go ## The tests, with the race detector and every outside peer
 	@.ci/need-packages $(TEST_PACKAGES)

@@ -23,26 +23,24 @@ func init() { register(ctlCommand) }
 
 // ctl holds the flags that all of ctl's commands share.
 type ctl struct {
-	address string
-	json    bool
+	address             string
+	json                bool
+	tokenFile, certFile string
+	client              *console.Client
 }
 
 func ctlCommand() *cobra.Command {
 	c := &ctl{}
 	cmd := &cobra.Command{
-		Use:     "ctl",
-		Short:   "Drive a running radio",
-		Example: "  sidelink-gw ctl press\n  sidelink-gw ctl --api 127.0.0.1:8081 status --json",
-		PersistentPreRunE: func(*cobra.Command, []string) error {
-			c.address = strings.TrimSuffix(strings.TrimPrefix(c.address, "http://"), "/")
-			if _, _, err := net.SplitHostPort(c.address); err != nil {
-				return fmt.Errorf("--api %q is not HOST:PORT, such as %s", c.address, config.DefaultListen)
-			}
-			return nil
-		},
+		Use:               "ctl",
+		Short:             "Drive a running radio",
+		Example:           "  sidelink-gw ctl press\n  sidelink-gw ctl --api 127.0.0.1:8081 status --json",
+		PersistentPreRunE: func(*cobra.Command, []string) error { return c.connect() },
 	}
 	flags := cmd.PersistentFlags()
-	flags.StringVar(&c.address, "api", cmp.Or(os.Getenv("SIDELINK_API_LISTEN"), config.DefaultListen), "the radio's api.listen, as `HOST:PORT`")
+	flags.StringVar(&c.address, "api", cmp.Or(os.Getenv("SIDELINK_API_LISTEN"), config.DefaultListen), "the radio's api.listen, as `HOST:PORT` or https://HOST:PORT")
+	flags.StringVar(&c.tokenFile, "token-file", os.Getenv("SIDELINK_API_TOKEN_FILE"), "the `FILE` with the radio's token")
+	flags.StringVar(&c.certFile, "cert", os.Getenv("SIDELINK_API_CERT_FILE"), "use HTTPS, and trust the radio's certificate in this `FILE`")
 	flags.BoolVar(&c.json, "json", false, "print JSON; after a command, the radio's status")
 	cmd.AddCommand(c.statusCommand(), c.eventsCommand())
 	for _, action := range gateway.Actions() {
@@ -51,13 +49,31 @@ func ctlCommand() *cobra.Command {
 	return cmd
 }
 
+func (c *ctl) connect() error {
+	if _, _, err := net.SplitHostPort(strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(c.address, "http://"), "https://"), "/")); err != nil {
+		return fmt.Errorf("--api %q is not HOST:PORT, such as %s", c.address, config.DefaultListen)
+	}
+	c.client = console.NewClient(c.address)
+	if c.tokenFile != "" {
+		token, err := config.ReadToken(c.tokenFile)
+		if err != nil {
+			return fmt.Errorf("--token-file: %w", err)
+		}
+		c.client.Token = string(token)
+	}
+	if c.certFile != "" {
+		return c.client.Pin(c.certFile)
+	}
+	return nil
+}
+
 func (c *ctl) statusCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "status",
 		Short: "Show calls, talkers and drop counters",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			status, err := console.NewClient(c.address).Status(cmd.Context())
+			status, err := c.client.Status(cmd.Context())
 			if err != nil {
 				return err
 			}
@@ -74,7 +90,7 @@ func (c *ctl) eventsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "events", Short: "Follow the radio's events", Args: cobra.NoArgs}
 	detail := cmd.Flags().Bool("detail", false, "show every message and state transition too")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		events, err := console.NewClient(c.address).Events(cmd.Context(), *detail)
+		events, err := c.client.Events(cmd.Context(), *detail)
 		if err != nil {
 			return err
 		}
@@ -111,7 +127,7 @@ func (c *ctl) actionCommand(action gateway.Action) *cobra.Command {
 			if err := command.Check(); err != nil {
 				return usageError{err}
 			}
-			status, err := console.NewClient(c.address).Do(cmd.Context(), command)
+			status, err := c.client.Do(cmd.Context(), command)
 			if refusal, ok := errors.AsType[*console.Refusal](err); ok && refusal.Code == http.StatusBadRequest {
 				return usageError{err}
 			}

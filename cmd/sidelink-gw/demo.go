@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidelink-gw/sidelink-gw/hil"
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
 )
 
 func init() { register(demoCommand) }
@@ -28,7 +29,13 @@ speech arrived.`,
 	cmd.Flags().StringVar(&options.Modem, "modem", "", "with --radio pc5, run sidelink-modem on the `DEVICE` channel (three radios) or zmq (two)")
 	cmd.Flags().BoolVar(&options.Video, "video", false, "hold an MCVideo call, and write bob's pictures to bob.h264")
 	cmd.Flags().StringVar(&options.VideoInput, "video-input", "", "the H.264 `FILE` that alice sends (default: a built-in clip)")
+	cmd.Flags().BoolVar(&options.Bridge, "bridge", false, "bridge the group to a dispatcher on a lab server, and talk both ways")
+	serve := cmd.Flags().Bool("serve", false, "show the three radios on a web page, until interrupted")
+	listen := cmd.Flags().String("listen", config.DefaultListen, "the loopback `ADDRESS:PORT` of that page")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *serve {
+			options.Serve = *listen
+		}
 		err := hil.Demo(cmd.Context(), options, cmd.OutOrStdout())
 		if errors.Is(err, hil.ErrOptions) {
 			return usageError{err}

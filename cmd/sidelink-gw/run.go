@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"net/http"
 	"os"
 	"os/signal"
 	"syscall"
@@ -60,11 +61,15 @@ func run(ctx context.Context, settings *config.Settings, reload func() (*config.
 		return usageError{err}
 	}
 	var api *console.Server
+	var routes http.Handler
 	if settings.API.Listen != "" {
-		if api, err = console.Listen(settings.API.Listen); err != nil {
+		if api, err = console.Listen(settings.API, settings.StateDir); err != nil {
 			return err
 		}
 		defer api.Close()
+		if routes, err = console.Handler(radio.Radio, settings); err != nil {
+			return err
+		}
 	}
 	events, err := radio.Events.Subscribe(false)
 	if err != nil {
@@ -75,8 +80,8 @@ func run(ctx context.Context, settings *config.Settings, reload func() (*config.
 	}
 	fmt.Fprintf(stderr, "%s on %s, media security %s\n", settings.User, settings.Radio.Address, settings.Security.Media)
 	if api != nil {
-		api.Serve(radio.Radio)
-		fmt.Fprintf(stderr, "API at %s\n", api.Address())
+		api.Serve(routes, radio.Warn)
+		fmt.Fprintf(stderr, "Page at %s\nAPI at %s\n", api.URL(), api.Address())
 	}
 	go service.Notify(ctx, radio.Status)
 	go reloadKeys(ctx, hangups, radio, reload)

@@ -28,6 +28,7 @@ func sidelinkTuning(p time.Duration) tuning {
 			ptt.TFP4: 4 * p,
 			ptt.TFP6: 4 * p,
 			ptt.T204: 4 * p,
+			ptt.T208: 4 * p,
 			ptt.T205: 4 * p,
 
 			ptt.TFP7:  16 * p,      // outlasts CFP1 set-ups and the last one's way

@@ -14,7 +14,7 @@ type namedFile struct{ key, path string }
 // checkFiles makes sure that the input can be played and that nothing the
 // radio writes would replace something it needs.
 func (s *Settings) checkFiles(settingsFile string, r *report) {
-	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.InputFile()}, {"video.input", s.Video.Input}, {userKeyFile, s.Security.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
+	kept := []namedFile{{"the settings file", settingsFile}, {"audio.input", s.Audio.InputFile()}, {"video.input", s.Video.Input}, {userKeyFile, s.Security.KeyFile}, {tokenFileKey, s.API.TokenFile}, {"api.cert_file", s.API.CertFile}, {"api.key_file", s.API.KeyFile}, {secretFileKey, s.Radio.PC5.Modem.SecretFile}}
 	for i, g := range s.Groups {
 		kept = append(kept, namedFile{groupKey(i, "key_file"), g.KeyFile}, namedFile{groupKey(i, "pgk_file"), g.PGKFile})
 	}

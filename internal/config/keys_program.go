@@ -8,11 +8,10 @@ import (
 )
 
 func (s *Settings) programKeys() []key {
-	return []key{
-		{"api.listen", field(&s.API.Listen, parseListen, showListen), "Loopback address and port of the control API, or `off`"},
+	return append(s.apiKeys(), []key{
 		{"capture", path(&s.Capture, captureName), "pcapng file that records the datagrams sent and received"},
 		{"state_dir", path(&s.StateDir, folderName), "Folder for what must outlast a restart; one for each radio"},
-	}
+	}...)
 }
 
 func isOff(s string) bool {
@@ -29,11 +28,7 @@ func parseListen(s string) (string, error) {
 	}
 	at, err := netip.ParseAddrPort(s)
 	if err != nil {
-		return "", errors.New("write a loopback address and a port, such as " + DefaultListen + ", or off")
-	}
-	if !at.Addr().IsLoopback() {
-		return "", errors.New("this version takes only a loopback address such as " + DefaultListen +
-			", because whoever reaches the API can key the radio; from another machine use an SSH tunnel")
+		return "", errors.New("write an IP address and a port, such as " + DefaultListen + ", or off")
 	}
 	return at.String(), nil
 }

@@ -204,7 +204,7 @@ func TestRefusals(t *testing.T) {
 		{essentials + "audio: {output: fire.key}", `this is also groups[0].key_file`},
 		{essentials + "audio: {output: lost/heard.wav}", `there is no folder`},
 		{essentials + "capture: radio.yaml", `this is also the settings file`},
-		{essentials + "api: {listen: '0.0.0.0:8080'}", `only a loopback address`},
+		{essentials + "api: {listen: '0.0.0.0:8080'}", `beyond loopback it needs api.token_file`},
 		{essentials + "---\nuser: sip:b@c", `:8: a second YAML document`},
 		{essentials + "audio: 'x", `not valid YAML`},
 		{"just words", "`key: value`"},

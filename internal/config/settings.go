@@ -57,6 +57,7 @@ type Settings struct {
 	Floor        Floor
 	Calls        Calls
 	Timers       ptt.Timers
+	Network      Network
 	API          API
 	Capture      string // pcapng file; "" for none
 	Journal      Journal
@@ -95,6 +96,7 @@ type Group struct {
 	Rejoin             bool
 	MaxPriority        uint8
 	Video              GroupVideo
+	Network            GroupNetwork
 }
 
 // Security says how media is protected.
@@ -140,11 +142,6 @@ type Calls struct {
 	PrivatePort     uint16
 }
 
-// API holds the settings of the control API.
-type API struct {
-	Listen string // "" for off
-}
-
 // Default returns the settings in force where nothing else is said. It lacks
 // the essentials: User, Radio.Address and Groups.
 func Default() Settings {
@@ -168,6 +165,7 @@ func Default() Settings {
 		Floor:    Floor{QueueSize: 8, Yield: true},
 		Calls:    Calls{ProbeAtStart: true, MaxGroupCalls: MaxGroups, MaxPrivateCalls: 4, PrivatePort: 49200},
 		Timers:   ptt.DefaultTimers(),
+		Network:  defaultNetwork(),
 		API:      API{Listen: DefaultListen},
 		Journal:  Journal{MaxSize: 500 * megabyte},
 		GPSD:     GPSD{MaxAge: 10 * time.Second},

@@ -39,6 +39,7 @@ func (s *Settings) validate(r *report) {
 			r.refuse("peers", "%s is not in the family of radio.address %v; make both IPv4 or both IPv6", user, s.Radio.Address)
 		}
 	}
+	s.validateAPI(r)
 	if a := s.Audio; a.MinDelay > a.MaxDelay {
 		r.refuse(r.blame("audio.jitter_max", "audio.jitter_min"),
 			"jitter_min (%v) is above jitter_max (%v); lower the one or raise the other", a.MinDelay, a.MaxDelay)
@@ -49,6 +50,7 @@ func (s *Settings) validate(r *report) {
 	s.validatePC5(r)
 	s.validateBoard(r)
 	s.validateVideo(r)
+	s.validateNetwork(r)
 }
 
 func (s *Settings) validateGroup(i int, r *report) {

@@ -2,7 +2,6 @@ package console
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 	"time"
 
@@ -24,12 +23,9 @@ func videoHandler(r *gateway.Radio) http.HandlerFunc {
 			refuse(w, http.StatusConflict, errors.New("MCVideo is off: set video.enabled"))
 			return
 		}
-		select {
-		case seats <- struct{}{}:
-			defer func() { <-seats }()
+		if leave, ok := seat(w, seats, "video streams"); ok {
+			defer leave()
 			streamVideo(w, req, r)
-		default:
-			refuse(w, http.StatusServiceUnavailable, fmt.Errorf("%d clients are watching already; close one", maxViewers))
 		}
 	}
 }
@@ -48,7 +44,6 @@ func streamVideo(w http.ResponseWriter, req *http.Request, r *gateway.Radio) {
 	err := viewer.Play(req.Context(), func(h video.Heading) {
 		begun = true
 		w.Header().Set("Content-Type", h.ContentType)
-		w.Header().Set("Cache-Control", "no-store")
 		w.Header().Set("Video-User", h.User)
 		w.Header().Set("Video-Group", h.Group)
 	}, promptWriter{w})

@@ -174,7 +174,7 @@ func (e *exam) service(ctx context.Context) {
 		e.note(Skip, "api.listen is off, so a running radio cannot be asked, and what it holds will show as busy")
 		return
 	}
-	switch status, err := ask(ctx, api); {
+	switch status, err := ask(ctx, e.Settings); {
 	case err != nil:
 		e.note(Skip, "no radio answers at %s, so the devices are opened here", api)
 	case status.User != e.Settings.User:
@@ -185,8 +185,12 @@ func (e *exam) service(ctx context.Context) {
 	}
 }
 
-func ask(ctx context.Context, api string) (gateway.Status, error) {
+func ask(ctx context.Context, settings *config.Settings) (gateway.Status, error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
-	return console.NewClient(api).Status(ctx)
+	client, err := console.OwnClient(settings)
+	if err != nil {
+		return gateway.Status{}, err
+	}
+	return client.Status(ctx)
 }

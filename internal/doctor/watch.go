@@ -48,7 +48,7 @@ func (m machine) watch(ctx context.Context, s *config.Settings, show func(Levels
 	}
 	_, _ = m.chips() // board.Lines must come before other files are opened
 	read := func() (Levels, error) {
-		status, err := ask(ctx, s.API.Listen)
+		status, err := ask(ctx, s)
 		levels := Levels{Inputs: status.Inputs}
 		if status.Audio != nil {
 			levels.Microphone = status.Audio.Input
@@ -101,6 +101,6 @@ func isRunning(ctx context.Context, s *config.Settings) bool {
 	if s.API.Listen == "" {
 		return false
 	}
-	status, err := ask(ctx, s.API.Listen)
+	status, err := ask(ctx, s)
 	return err == nil && status.User == s.User
 }

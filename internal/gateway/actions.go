@@ -111,6 +111,11 @@ func (c *Core) press(r *request) error {
 	if l := c.leg(key.Target); key.Kind == ptt.PrivateCall && call.Live() && l.direction == sdp.RecvOnly {
 		return errors.New("in this video push or pull only the other user sends: hang up first")
 	}
+	if g := c.groupByID(key.Target); key.Kind == ptt.GroupCall && g.port != nil {
+		if err := g.port.makeWay(urgent); err != nil {
+			return err
+		}
+	}
 	if key.Kind == ptt.GroupCall && !urgent {
 		if own, ok := c.broadcastOn(key.Target, true); ok && r.callType != monp.BasicGroupCall || r.callType == monp.BroadcastGroupCall {
 			own.Kind, own.Target = ptt.BroadcastCall, key.Target
@@ -141,7 +146,7 @@ func (c *Core) press(r *request) error {
 
 // release lets a stream end only its own press.
 func (c *Core) release(r *request) error {
-	if r.Source == OwnSource || r.Source == c.mic.source {
+	if r.Owner == 0 || r.Owner == c.mic.owner {
 		c.mic.release()
 	}
 	return nil

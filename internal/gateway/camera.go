@@ -16,6 +16,8 @@ import (
 const (
 	// slowestPace is the longest gap between the packets of one frame.
 	slowestPace = 2 * time.Millisecond
+	// packetsAtOnce share a wake-up, which costs more than a packet does.
+	packetsAtOnce = 6
 	// spreadOver is the longest that the packets which wait may take.
 	spreadOver = 30 * time.Millisecond
 	// maxHanded is how many octets of video a bearer with a queue is given at once.
@@ -135,8 +137,10 @@ func (c *Core) advanceCamera() {
 			k.nextPacket = c.timerNow + slowestPace
 			return
 		}
-		k.nextPacket += min(slowestPace, spreadOver/time.Duration(len(k.waiting)))
-		c.sendVideoPacket()
+		for range min(packetsAtOnce, len(k.waiting)) {
+			k.nextPacket += min(slowestPace, spreadOver/time.Duration(len(k.waiting)))
+			c.sendVideoPacket()
+		}
 	}
 }
 

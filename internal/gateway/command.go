@@ -28,6 +28,8 @@ type Command struct {
 	Priority string `json:"priority,omitempty"`
 	// Source is the microphone of a press.
 	Source Source `json:"-"`
+	// Owner, unless 0, names a client that may release only its own press.
+	Owner uint64 `json:"-"`
 }
 
 // Option is a field of Command, as the API, ctl and scenarios name it.
@@ -165,6 +167,11 @@ func (cmd Command) read() (*Action, *request, error) {
 func (c *Core) Do(now Time, cmd Command) error {
 	c.begin(now)
 	defer c.finish()
+	for _, service := range c.services {
+		if !service.mic.button {
+			service.mic.owner = cmd.Owner
+		}
+	}
 	v := c.of(monp.MCVideo)
 	if cmd.Video {
 		if v == nil {

@@ -38,14 +38,14 @@ func TestCardLosesNothingFromPressToRelease(t *testing.T) {
 func TestStreamOwnsItsPress(t *testing.T) {
 	r, alice, bob := cardRig(t)
 	speech := noise(1, 500*ms)
-	alice.do(Command{Action: "press", Source: 7})
-	alice.do(Command{Action: "release", Source: 8})
+	alice.do(Command{Action: "press", Source: 7, Owner: 7})
+	alice.do(Command{Action: "release", Owner: 8})
 	alice.Capture(r.time(), OwnSource, (*media.Frame)(noise(2, 20*ms)))
 	if alice.Do(r.time(), Command{Action: "press"}) == nil {
 		t.Error("the button took over a stream's press")
 	}
 	alice.speak(7, speech, 0)
-	alice.do(Command{Action: "release", Source: 7}) // and it sends no more
+	alice.do(Command{Action: "release", Owner: 7}) // and it sends no more
 	r.run(2 * time.Second)
 	bob.wantHeard(speech)
 	bob.last(event.FloorIdle)

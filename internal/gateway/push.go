@@ -109,6 +109,7 @@ func (c *Core) settleVideo() {
 	for _, l := range c.legs {
 		if key := privateKey(l.peer); l.pulled && c.session(key) != nil {
 			l.pulled = false
+			c.mic.owner = 0
 			if err := c.mic.press(key, OwnSource, nil); err != nil {
 				c.warn("video pull", err)
 			}
@@ -119,7 +120,7 @@ func (c *Core) settleVideo() {
 		return
 	}
 	if !r.started {
-		r.started = true
+		r.started, c.mic.owner = true, 0
 		if err := c.pressOneWay(r.recipient, &request{}); err != nil {
 			c.warn("video push", err)
 		}

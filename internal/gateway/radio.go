@@ -103,6 +103,16 @@ func NewRadio(settings *config.Settings, devices Devices) *Radio {
 	return r
 }
 
+// sidelink finds the sidelink, also inside a bearer that wraps it.
+func (r *Radio) sidelink() (*sidelink.Bearer, bool) {
+	bearer := r.devices.Bearer
+	if wrapper, ok := bearer.(interface{ Unwrap() radio.Bearer }); ok {
+		bearer = wrapper.Unwrap()
+	}
+	found, ok := bearer.(*sidelink.Bearer)
+	return found, ok
+}
+
 func (r *Radio) newStream() security.Stream {
 	if r.ledger == nil {
 		return security.RandomStream()
@@ -129,7 +139,7 @@ func (r *Radio) Start() error {
 	if err := r.devices.Bearer.Start(bearerSide{r}); err != nil {
 		return err
 	}
-	if _, slow := r.devices.Bearer.(*sidelink.Bearer); slow {
+	if _, slow := r.sidelink(); slow {
 		r.core.link = radio.LinkState{} // until the modem is ready
 	}
 	if err := r.core.Start(r.now()); err != nil {
@@ -213,7 +223,7 @@ func (r *Radio) SetMicrophone(fault error) {
 func (r *Radio) Status() (status Status, err error) {
 	err = ErrStopped
 	r.input(func(now Time) { status, err = r.core.Status(now), nil })
-	if bearer, ok := r.devices.Bearer.(*sidelink.Bearer); ok && err == nil {
+	if bearer, ok := r.sidelink(); ok && err == nil {
 		status.setSidelink(bearer.Status())
 	}
 	if r.devices.Audio != nil && err == nil {
@@ -284,7 +294,7 @@ func (b bearerSide) Listen(port netip.AddrPort) error { return b.r.devices.Beare
 func (b bearerSide) Ignore(port netip.AddrPort)       { b.r.devices.Bearer.Ignore(port) }
 
 func (b bearerSide) Queued(class radio.Class) int {
-	if bearer, ok := b.r.devices.Bearer.(*sidelink.Bearer); ok {
+	if bearer, ok := b.r.sidelink(); ok {
 		return bearer.Queued(class)
 	}
 	return 0

@@ -27,6 +27,7 @@ type transmitter struct {
 	button bool // stays down when a press is refused
 	state  pressState
 	target ptt.CallKey
+	owner  uint64
 	source Source
 	live   liveInput
 	// session is nil while the call is being set up, and in mid-merge.
@@ -240,6 +241,7 @@ func (t *transmitter) beginTalk() {
 		s.sender = sender
 	}
 	s.sender.Begin(c.timerNow)
+	s.numbers.Begin()
 	t.sending, t.sent.SSRC = true, s.stream.SSRC
 	if s.video != nil {
 		if c.startCamera(s); !t.live.on {
@@ -268,7 +270,10 @@ func (t *transmitter) encode(frame *media.Frame) {
 }
 
 func (t *transmitter) sendPacket(packet []byte) {
-	if packet != nil && t.session.transmit(false, packet) {
+	if packet == nil {
+		return
+	}
+	if t.session.port().spoken(t.session, packet); t.session.transmit(false, packet) {
 		t.sent.Packets++
 		t.session.floor.Sending(t.core.timerNow)
 	}

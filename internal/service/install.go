@@ -88,7 +88,7 @@ type file struct {
 }
 
 func (l *Layout) readInputs(dir string, s *config.Settings) (files []file, err error) {
-	paths := []string{s.Security.KeyFile, s.Audio.Input, s.Radio.PC5.Modem.SecretFile}
+	paths := []string{s.Security.KeyFile, s.Audio.Input, s.Radio.PC5.Modem.SecretFile, s.Video.Input, s.API.TokenFile, s.API.CertFile, s.API.KeyFile}
 	for _, g := range s.Groups {
 		paths = append(paths, g.KeyFile, g.PGKFile)
 	}

@@ -76,6 +76,7 @@ func Outputs(s *config.Settings) (outputs []Output) {
 	for _, o := range []Output{
 		{"state_dir", s.StateDir, true}, {"journal.dir", s.Journal.Dir, true},
 		{"audio.output", s.Audio.Output, false}, {"capture", s.Capture, false}, {"pc5.capture", s.Radio.PC5.Capture, false},
+		{"video.output", s.Video.Output, false},
 	} {
 		if filepath.IsAbs(o.Path) { // Load has made every path so
 			outputs = append(outputs, o)

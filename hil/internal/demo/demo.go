@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,6 +30,8 @@ type Options struct {
 	Modem      string
 	Video      bool
 	VideoInput string
+	Serve      string
+	Bridge     bool
 }
 
 // Check finds the options that no machine could follow.
@@ -38,8 +41,19 @@ func (o Options) Check() error {
 		return fmt.Errorf("the radio is multicast or pc5, not %q", o.Radio)
 	case o.Modem != "" && (o.Radio != config.RadioPC5 || o.Modem != modemChannel && o.Modem != modemZMQ):
 		return errors.New("the modem is channel or zmq, and needs the radio pc5")
+	case o.Bridge && (o.Radio == config.RadioPC5 || o.Video || o.VideoInput != "" || o.Serve != ""):
+		return errors.New("the bridge's demo is speech on multicast, with no page")
+	case o.Serve != "" && o.Modem != "":
+		return errors.New("the page needs real time, and the modems of the demo run slower")
+	case o.Serve != "" && !isLoopback(o.Serve):
+		return fmt.Errorf("the page has no token, so it listens on loopback only, as on 127.0.0.1:8080, not %q", o.Serve)
 	}
 	return nil
+}
+
+func isLoopback(address string) bool {
+	at, err := netip.ParseAddrPort(address)
+	return err == nil && at.Addr().IsLoopback()
 }
 
 // Run plays the demo, and returns nil only if alice's speech arrived.
@@ -57,15 +71,29 @@ func Run(ctx context.Context, options Options, w io.Writer) error {
 		return err
 	}
 	codec := media.AMRWB
-	if err := codec.Available(); err != nil {
+	if err := codec.Available(); err != nil && options.Bridge {
+		return fmt.Errorf("the lab server takes AMR-WB only: %w", err)
+	} else if err != nil {
 		codec = media.L16
 		fmt.Fprintf(w, "Going on with uncompressed L16: %v.\n", err)
 	}
-	team, err := startTeam(ctx, options, material{dir, codec, speech, clip}, w)
+	m := material{dir: dir, codec: codec, speech: speech, clip: clip}
+	if options.Bridge {
+		return playBridge(ctx, m, w)
+	}
+	if options.Serve != "" {
+		if m.playground, err = newPlayground(ctx); err != nil {
+			return err
+		}
+	}
+	team, err := startTeam(ctx, options, m, w)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(w, "In the group fire are %s: %s, SRTP with AES-128-GCM, %s.\n\n", strings.Join(names[:len(team.radios)], ", "), strings.ToUpper(codec.String()), team.medium)
+	if m.playground != nil {
+		return errors.Join(m.playground.serve(team, options.Serve, w), team.stop())
+	}
 	t := newTimeline(team, w)
 	story := play
 	if clip != nil {
@@ -115,7 +143,7 @@ func makeFolder(options Options) (string, error) {
 		return os.MkdirTemp("", "sidelink-demo-")
 	}
 	if input, err := os.Stat(options.Input); err == nil {
-		for _, name := range names {
+		for _, name := range append(names[:], dispatcherName) {
 			if output, err := os.Stat(filepath.Join(options.Out, name+".wav")); err == nil && os.SameFile(input, output) {
 				return "", fmt.Errorf("the demo would overwrite its input %s: choose another --out", options.Input)
 			}

@@ -57,10 +57,11 @@ type team struct {
 
 // material is what a demo plays, and where it writes.
 type material struct {
-	dir    string
-	codec  media.Codec
-	speech []int16
-	clip   *h264.Clip // nil without video
+	dir        string
+	codec      media.Codec
+	speech     []int16
+	clip       *h264.Clip  // nil without video
+	playground *playground // nil unless a page is served
 }
 
 type attachFunc func(i int, s *config.Settings) (radio.Bearer, error)
@@ -163,12 +164,17 @@ func (t *team) start(attach attachFunc) (err error) {
 		if devices.Bearer, err = attach(i, &own); err != nil {
 			return err
 		}
+		if t.playground != nil {
+			if err := t.playground.equip(i, t.material, &own, &devices); err != nil {
+				return err
+			}
+		}
 		if err := t.add(gateway.NewRadio(&own, devices)); err != nil {
 			return err
 		}
 	}
 	t.radios[bob].Watch(func(p *gateway.Picture) {
-		if p.Frame != nil {
+		if p.Frame != nil && t.playground == nil {
 			t.pictures = append(t.pictures, p.Frame.Data...)
 		}
 	})

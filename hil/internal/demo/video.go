@@ -20,7 +20,7 @@ const picturesName = "bob.h264"
 func readClip(options Options) (*h264.Clip, error) {
 	const usualRate = 25 // for a stream that names none
 	switch {
-	case options.VideoInput == "" && options.Video:
+	case options.VideoInput == "" && (options.Video || options.Serve != ""):
 		return video.DemoClip()
 	case options.VideoInput == "":
 		return nil, nil
