@@ -24,7 +24,8 @@ radios:
   alice:
     kind: remote
     api: 127.0.0.1:18080
-    # token_file: alice.token # if the API asks for one
+    # token_file: alice.token # a copy of its api.token_file, if it has one
+    # cert_file: alice.pem # a copy of its certificate, with api.tls
     address: 192.168.50.11
     # Without these two cables, the steps that listen are skipped.
     speak: plughw:1,0 # this machine's output, to alice's microphone input

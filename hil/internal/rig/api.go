@@ -31,9 +31,8 @@ type api struct {
 
 // connect follows the gateway's events. Those of one on this machine bear the
 // rig's own clock; any other's are placed by the quickest of some round trips.
-func connect(ctx context.Context, address, token string, local bool, taps Taps) (*api, error) {
-	a := &api{address: address, client: console.NewClient(address), taps: taps, pressed: make(chan time.Time, 1)}
-	a.client.Token = token
+func connect(ctx context.Context, address string, client *console.Client, local bool, taps Taps) (*api, error) {
+	a := &api{address: address, client: client, taps: taps, pressed: make(chan time.Time, 1)}
 	var began time.Time
 	for n, best := 0, time.Duration(0); n < 8; n++ {
 		asked := time.Now()

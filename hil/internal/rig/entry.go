@@ -38,7 +38,8 @@ type Entry struct {
 	// KeyFile has the user's keys, for a started gateway or a tester.
 	KeyFile string
 
-	API, TokenFile string // of a remote gateway
+	// API is a remote gateway's. CertFile has the one certificate that it may show.
+	API, TokenFile, CertFile string
 
 	// Key is the line that keys a black box.
 	Key config.Line
@@ -67,7 +68,7 @@ var (
 	entryKeys = map[Kind][]string{
 		Started:  {"kind", "user", "address", "settings", "key_file"},
 		Tester:   {"user", "address", "settings", "key_file"},
-		Remote:   {"kind", "address", "settings", "api", "token_file", "speak", "listen", "round_trip"},
+		Remote:   {"kind", "address", "settings", "api", "token_file", "cert_file", "speak", "listen", "round_trip"},
 		BlackBox: {"kind", "user", "address", "settings", "key", "speak", "listen", "round_trip", "prompts"},
 	}
 )
@@ -97,8 +98,9 @@ func (r *reader) readEntry(written yamlfile.Entry, tester bool) *Entry {
 			r.Fail(at, "give %s's own IP address on the air as `address`, such as 192.168.50.11", e.Name)
 		}
 	}
-	if e.API = r.Text(m.Get("api")); e.Kind == Remote && !hostAndPort(e.API) {
-		r.Fail(at, "give %s's API as `api: HOST:PORT`, such as 127.0.0.1:8080", e.Name)
+	e.CertFile = r.locate(r.Text(m.Get("cert_file")))
+	if e.API = r.Text(m.Get("api")); e.Kind == Remote && !hostAndPort(strings.TrimPrefix(e.API, "https://")) {
+		r.Fail(at, "give %s's API as `api: HOST:PORT`, such as 127.0.0.1:8080 or https://192.168.50.11:8080", e.Name)
 	}
 	e.Key, e.Speak, e.Listen = r.readLine(m.Get("key")), r.readCard(m.Get("speak")), r.readCard(m.Get("listen"))
 	if n := m.Get("round_trip"); n != nil {

@@ -26,7 +26,8 @@ func (r *Rig) assign(s *scenario.Scenario) ([]*Entry, error) {
 	take := func(i int, fits func(*Entry) bool) {
 		j := slices.IndexFunc(free, func(e *Entry) bool { return (e.Kind == Tester) == s.Stations[i].Tester && fits(e) })
 		if entries[i] == nil && j >= 0 {
-			entries[i], free = free[j], slices.Delete(free, j, j+1)
+			entries[i] = free[j]
+			free = slices.Delete(free, j, j+1)
 		}
 	}
 	for i, st := range s.Stations {

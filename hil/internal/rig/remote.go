@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/console"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/internal/geo"
 	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
@@ -30,8 +31,14 @@ func openRemote(ctx context.Context, e *Entry, taps Taps) (*remote, error) {
 	if err != nil {
 		return nil, err
 	}
+	client := console.NewClient(e.API)
+	if client.Token = token; e.CertFile != "" {
+		if err := client.Pin(e.CertFile); err != nil {
+			return nil, fmt.Errorf("cert_file: %w", err)
+		}
+	}
 	r := &remote{undo: map[string]gateway.Command{}}
-	if r.api, err = connect(ctx, e.API, token, false, taps); err != nil {
+	if r.api, err = connect(ctx, e.API, client, false, taps); err != nil {
 		return nil, err
 	}
 	if e.Speak.Name != "" || e.Listen.Name != "" {

@@ -19,6 +19,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/scenario"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/console"
 	"github.com/sidelink-gw/sidelink-gw/internal/gateway"
 	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/media/wav"
@@ -91,7 +92,7 @@ func (g *started) powerOn(ctx context.Context) error {
 	})
 	select {
 	case address := <-output.address:
-		g.api, err = connect(ctx, address, "", true, g.taps)
+		g.api, err = connect(ctx, address, console.NewClient(address), true, g.taps)
 	case <-exited:
 		err = fmt.Errorf("it did not start (%v): %s", cmd.ProcessState, bytes.TrimSpace(output.head))
 	case <-ctx.Done():
