@@ -27,7 +27,8 @@ func decodeCommand() *cobra.Command {
 		Use:   "decode [--json] [--key FILE]... [--wav DIR] CAPTURE | --hex HEX",
 		Short: "Print the messages of a capture, or of one datagram",
 		Long: `Print the call control, floor control and media messages of a pcap or pcapng
-capture ("-" is standard input), or of one UDP payload given in hex.
+capture ("-" is standard input), or of one UDP payload given in hex. Of the
+on-network side it also shows SIP over UDP, Connect, Disconnect and Acknowledge.
 
 Given keys, it decrypts. A group's key file opens that group's calls, a user's
 key file the private calls made to that user, and the KMS's file every private

@@ -23,7 +23,7 @@ func (d *Dissector) Captured(at time.Time, g radio.Datagram) []Record {
 	if d.Speech != nil {
 		d.Speech.take(at, g, &d.content)
 	}
-	if err != nil && (toMONP || hasRTPVersion(g.Payload) && likelyMedia(g.Payload)) {
+	if err != nil && (toMONP || isSIP(g.Payload) || hasRTPVersion(g.Payload) && likelyMedia(g.Payload)) {
 		messages = append(messages, Malformed(g.Payload, err))
 	}
 	var records []Record

@@ -21,6 +21,8 @@ const (
 	Floor = "floor"
 	RTP   = "rtp"
 	RTCP  = "rtcp"
+	MCPC  = "mcpc"
+	SIP   = "sip"
 )
 
 // A Message is one message of a datagram.
@@ -67,6 +69,9 @@ func (d *Dissector) Datagram(payload []byte, port uint16) ([]Message, error) {
 
 func (d *Dissector) datagram(at time.Time, payload []byte, port uint16) ([]Message, error) {
 	d.content = content{}
+	if isSIP(payload) {
+		return signalling(payload)
+	}
 	if !hasRTPVersion(payload) || port == monp.Port && !likelyMedia(payload) {
 		return d.callControl(at, payload)
 	}

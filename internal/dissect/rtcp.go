@@ -116,6 +116,9 @@ func (d *Dissector) clearControl(b []byte, encrypted bool) (Message, error) {
 	if b[1] != rtcpApp {
 		return otherRTCP(b, encrypted), nil
 	}
+	if len(b) >= appHeaderSize && string(b[rtcpHeaderSize:appHeaderSize]) == "MCPC" {
+		return sessionControl(b, encrypted)
+	}
 	if len(b) >= appHeaderSize && !slices.Contains(controlNames, string(b[rtcpHeaderSize:appHeaderSize])) {
 		m := otherRTCP(b, encrypted)
 		m.Fields = append(m.Fields, text("name", string(b[rtcpHeaderSize:appHeaderSize])))
@@ -132,7 +135,7 @@ func (d *Dissector) clearControl(b []byte, encrypted bool) (Message, error) {
 		service = monp.MCVideo
 		d.expectVideo(m, encrypted)
 	}
-	return Message{m.Type.String(), Floor, append(withService(service, m.Fields()), flag("encrypted", encrypted))}, nil
+	return Message{m.Type.String(), Floor, append(withService(service, floorFields(m)), flag("encrypted", encrypted))}, nil
 }
 
 // protectedControl takes an APP packet for floor control: the name that would
