@@ -148,9 +148,15 @@ func (c *call) admit(e entry) *refusal {
 }
 
 func (c *call) lateEntry(id string) {
-	if !c.group.Chat && c.legOf(id) == nil {
-		c.inviteMember(id)
+	old := c.legOf(id)
+	if c.group.Chat || old != nil && (old.up || old.asked != nil) {
+		return
 	}
+	if old != nil { // an invitation to where the user was before
+		c.remove(old, noCause)
+	}
+	c.inviteMember(id)
+	c.review()
 }
 
 func (c *call) inviteMember(id string) {

@@ -37,9 +37,7 @@ func (c *call) info(to string, explicit bool) *mcinfo.Info {
 	if g.emergency {
 		info.Alert, info.ImminentPeril = mcinfo.FlagOf(c.alert), mcinfo.Absent
 	}
-	if c.broadcast {
-		info.Broadcast = mcinfo.True
-	}
+	info.Broadcast = flag(c.broadcast)
 	return info
 }
 
@@ -63,7 +61,7 @@ func (c *call) callType() mcpc.CallType {
 }
 
 // raise applies a user's indications to the group. It reports whether the state
-// changed, and whether the user believes it lower than it is. A user who is
+// changed, and whether the user is wrong about it. A user who is
 // entering the call cancels nothing.
 func (c *call) raise(l *leg, info *mcinfo.Info, entering bool) (changed, understated bool) {
 	g, before, alerted := c.group, c.callType(), c.alert
@@ -83,7 +81,7 @@ func (c *call) raise(l *leg, info *mcinfo.Info, entering bool) (changed, underst
 		c.raiser = l.user
 	}
 	understated = g.emergency && info.Emergency != mcinfo.True ||
-		g.peril && info.ImminentPeril != mcinfo.True || entering && c.broadcast && info.Broadcast != mcinfo.True
+		g.peril && info.ImminentPeril != mcinfo.True || entering && c.broadcast != (info.Broadcast == mcinfo.True)
 	return changed, understated
 }
 

@@ -42,8 +42,8 @@ type Config struct {
 	// OmitCallType leaves field 7 out of Connect, for clients that lose their place at it.
 	OmitCallType bool
 	Log          *slog.Logger // nil for none
-	// Trace, unless nil, gets every datagram and every stretch of a TCP or TLS
-	// stream, in clear. It is called from many goroutines, and must not block or keep data.
+	// Trace, unless nil, gets every datagram, and every SIP message of the
+	// connections that the server accepts. It is called from many goroutines, and must not block or keep data.
 	Trace func(transport string, from, to netip.AddrPort, data []byte)
 }
 

@@ -289,6 +289,9 @@ func (l *leg) sendFloor(m floor.Message) {
 	if l.port.remote != nil && c.group.receiver == nil {
 		m.SSRC = cmp.Or(l.port.remote.FloorSSRC, m.SSRC)
 	}
+	if m.Type == floor.Granted && c.group.receiver != nil {
+		m.Present &^= floor.HasPartySSRC // under SRTP only the sender knows which SSRCs it has used
+	}
 	packet, err := m.Append(nil)
 	if err == nil && c.group.receiver != nil {
 		packet, err = c.protect(packet)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 	"strings"
+	"time"
 
 	"github.com/emiago/sipgo/sip"
 
@@ -67,7 +68,33 @@ type request struct {
 	body mcsip.Body
 }
 
+// handled returns the channel that closes once a BYE or REFER has been dealt with; nil for other messages.
+func (s *Server) handled(m sip.Message) chan struct{} {
+	if req, ok := m.(*sip.Request); !ok || req.Method != sip.BYE && req.Method != sip.REFER {
+		return nil
+	}
+	c, known := s.leavings.LoadOrStore(m, make(chan struct{}))
+	if !known {
+		time.AfterFunc(time.Second, func() { s.leavings.Delete(m) })
+	}
+	return c.(chan struct{})
+}
+
+// keepOrder holds a socket's reader, since sipgo gives each request a goroutine
+// and a new call could overtake the leaving of the last. A repeated request is never handled.
+func (s *Server) keepOrder(m sip.Message) {
+	if done := s.handled(m); done != nil {
+		select {
+		case <-done:
+		case <-time.After(200 * time.Millisecond):
+		}
+	}
+}
+
 func (s *Server) handle(req *sip.Request, tx *sip.ServerTx) {
+	if done := s.handled(req); done != nil {
+		defer close(done)
+	}
 	source, _ := netip.ParseAddrPort(req.Source()) // a socket's
 	r := &request{Request: req, s: s, tx: tx, from: hop{transport: req.Transport(), addr: source}}
 	fault := r.parse()

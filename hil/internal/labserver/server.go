@@ -40,6 +40,8 @@ const maxPorts = 400 // pairs of media sockets: one for each leg or pre-establis
 func init() {
 	// An INVITE with its XML passes the 1300 octets at which sipgo refuses UDP.
 	sip.UDPMTUSize = max(sip.UDPMTUSize, maxMessage+200)
+	// Its connections, which take no logger, would warn of every orderly close.
+	sip.SetDefaultLogger(slog.New(slog.DiscardHandler))
 }
 
 // Server is a running lab server.
@@ -53,7 +55,8 @@ type Server struct {
 	stop          context.CancelFunc
 	farewells     sync.WaitGroup
 	rate          rate
-	secret        string // signs nonces
+	leavings      sync.Map // *sip.Request to a channel that closes once it is handled
+	secret        string   // signs nonces
 
 	mu      sync.Mutex
 	closed  bool
@@ -112,6 +115,7 @@ func Start(config Config) (*Server, error) {
 	s.ua = ua
 	s.ctx, s.stop = context.WithCancel(context.Background())
 	ua.TransactionLayer().OnRequest(s.handle)
+	ua.TransportLayer().OnMessage(s.keepOrder)
 	if err := s.listen(); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("%w; choose another address or port for the server", err)

@@ -149,11 +149,13 @@ func (c *stream) Read(b []byte) (int, error) {
 		_ = c.Close() // sipgo keeps a connection that a transaction refers to
 		return n, err
 	}
-	s.trace(c.listener.transport, c.RemoteAddr(), c.LocalAddr(), b[:n])
 	if c.parser.Buffer().Len() == 0 && n == 4 && string(b[:n]) == "\r\n\r\n" { // RFC 5626 keep-alive
 		return n, nil
 	}
-	err = c.parser.ParseSIPStream(b[:n], func(sip.Message) {
+	err = c.parser.ParseSIPStream(b[:n], func(m sip.Message) {
+		if s.config.Trace != nil {
+			s.trace(c.listener.transport, c.RemoteAddr(), c.LocalAddr(), []byte(m.String()))
+		}
 		_ = c.SetReadDeadline(time.Time{})
 		for !s.rate.admit() {
 			time.Sleep(100 * time.Millisecond)
