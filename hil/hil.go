@@ -24,6 +24,10 @@ type DemoOptions struct {
 	// Video makes the call one of MCVideo, with a built-in clip or the Annex B or MP4 file VideoInput.
 	Video      bool
 	VideoInput string
+	// Serve is a loopback address and port. With one the demo plays no story, but serves the radios' pages until ctx ends.
+	Serve string
+	// Bridge adds a lab server, a dispatcher on it, and a bridge; speech must then cross both ways.
+	Bridge bool
 }
 
 // Demo runs the radios alice, bob and carol on loopback, in real time, and

@@ -18,7 +18,7 @@ type key struct {
 // keys is the table of all settings but those of a group, bound to s, in the
 // order of the manual. The groups are shown after the first section.
 func (s *Settings) keys() []key {
-	return slices.Concat(s.radioKeys(), s.pc5Keys(), s.audioKeys(), s.cardKeys(), s.videoKeys(), s.boardKeys(), s.callKeys(), s.programKeys(), s.journalKeys(), s.timerKeys())
+	return slices.Concat(s.radioKeys(), s.pc5Keys(), s.audioKeys(), s.cardKeys(), s.videoKeys(), s.boardKeys(), s.callKeys(), s.networkKeys(), s.programKeys(), s.journalKeys(), s.timerKeys())
 }
 
 // allKeys adds the keys of each group that s has.

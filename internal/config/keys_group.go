@@ -27,5 +27,5 @@ func (g *Group) keys() []key {
 		{"allow_cancel", allowed(&g.Denied, ptt.MayCancel), "As `allow.cancel`"},
 		{"allow_broadcast", allowed(&g.Denied, ptt.MayBroadcast), "As `allow.broadcast`"},
 		{"allow_alert", allowed(&g.Denied, ptt.MayAlert), "As `allow.alert`"},
-	}, g.Video.keys()...)
+	}, append(g.Video.keys(), g.Network.keys()...)...)
 }

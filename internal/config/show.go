@@ -74,6 +74,9 @@ func (s *Settings) tree(addFingerprint func(section *yaml.Node, kind, fingerprin
 		if len(g.Keys) > 0 {
 			addFingerprint(group, "key", keystore.GroupFingerprint(g.Keys))
 		}
+		if keys := g.Network.Keys; len(keys) > 0 {
+			addFingerprint(group, "network_key", keystore.GroupFingerprint(keys))
+		}
 		if g.PGK != nil {
 			addFingerprint(group, "pgk", keystore.PGKFingerprint(*g.PGK))
 		}

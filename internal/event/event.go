@@ -98,6 +98,21 @@ const (
 	PushUnanswered Kind = "push_unanswered"
 )
 
+// The on-network side of a bridge. Group is the off-network one of the pair.
+const (
+	NetworkUp          Kind = "network_up"           // registered at Address
+	NetworkDown        Kind = "network_down"         // Detail
+	NetworkCall        Kind = "network_call"         // CallType, User; Detail is the server's warning
+	NetworkCallChanged Kind = "network_call_changed" // CallType, User, Detail
+	NetworkCallEnded   Kind = "network_call_ended"   // Detail
+	NetworkRefused     Kind = "network_refused"      // Cause is what was asked; Detail has the SIP status and warning text
+	NetworkFloor       Kind = "network_floor"        // Cause is granted, taken, idle, denied, revoked or queued; User, Detail, Position
+	BridgeStandby      Kind = "bridge_standby"       // User is another bridge, and relays the talker
+)
+
+// OnNetwork is the Detail of a Sent or Received message of the on-network side.
+const OnNetwork = "network"
+
 // Protocol detail.
 const (
 	Sent       Kind = "sent"       // Message, Octets, Address
@@ -170,6 +185,7 @@ func Kinds() []Kind {
 		AlertRaised, AlertMoved, AlertCancelled, AlertLapsed, AlertAcknowledged, CancelAcknowledged,
 		FloorGranted, FloorDenied, FloorQueued, FloorWarning, FloorLost, FloorTaken, FloorIdle, SecondTalker,
 		VideoSent, VideoStarted, VideoEnded, PushRequested, PushRefused, PushTrying, PushSucceeded, PushFailed, PushUnanswered,
+		NetworkUp, NetworkDown, NetworkCall, NetworkCallChanged, NetworkCallEnded, NetworkRefused, NetworkFloor, BridgeStandby,
 		TalkStarted, TalkEnded, ListenStarted, ListenEnded, Sent, Received, Transition,
 	}
 }

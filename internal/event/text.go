@@ -132,10 +132,22 @@ func (e *Event) describe() string {
 		return "seeing " + user
 	case VideoEnded:
 		return fmt.Sprintf("saw %d pictures from %s, %d withheld", e.Burst.Frames, user, e.Burst.Lost)
+	case NetworkUp:
+		return "registered with the server at " + e.Address
+	case NetworkCall:
+		return "in the network call " + e.networkCall()
+	case NetworkCallChanged:
+		return "the network call is now " + e.networkCall()
+	case NetworkFloor:
+		if e.User != "" {
+			return user + " has the network floor"
+		}
+	case BridgeStandby:
+		return "standing by: the bridge " + user + " relays this talker"
 	case Sent:
-		return fmt.Sprintf("sent %s to %s", e.Message, e.Address)
+		return fmt.Sprintf("sent %s to %s", Printable(e.Message), e.peer())
 	case Received:
-		return fmt.Sprintf("received %s from %s", e.Message, e.Address)
+		return fmt.Sprintf("received %s from %s", Printable(e.Message), e.peer())
 	case Transition:
 		return fmt.Sprintf("%s: %s -> %s (%s)", e.Machine, e.From, e.To, e.Trigger)
 	}
@@ -144,6 +156,24 @@ func (e *Event) describe() string {
 		if more != "" {
 			text += ": " + Printable(more)
 		}
+	}
+	return text
+}
+
+func (e *Event) peer() string {
+	if e.Detail == OnNetwork {
+		return "the server at " + e.Address
+	}
+	return e.Address
+}
+
+func (e *Event) networkCall() string {
+	text := "(" + e.CallType + ")"
+	if e.User != "" {
+		text = "(" + e.CallType + ", by " + Name(e.User) + ")"
+	}
+	if e.Detail != "" {
+		text += ": " + Printable(e.Detail)
 	}
 	return text
 }

@@ -47,6 +47,7 @@ func (s *session) receiveSpeech(p *packet) {
 		}
 	}
 	s.burst.packets++
+	s.port().heard(s, packet)
 	c.speaker.offer(s, packet)
 }
 

@@ -105,6 +105,7 @@ type common struct {
 	locator  locator
 	micFault error
 	speaker  speaker
+	relay    Relay // nil unless the radio is a bridge
 
 	worker  worker
 	keyring *mikey.Keyring // nil if the user has no keys
@@ -274,13 +275,20 @@ func (c *Core) begin(now Time) { c.Advance(now) }
 
 // finish does what the machines' callbacks had to put off, and finds the next deadline.
 func (c *Core) finish() {
-	for c.unsettled {
-		c.unsettled = false
-		for _, service := range c.services {
-			service.settle()
+	for again := true; again; again = c.unsettled {
+		for c.unsettled {
+			c.unsettled = false
+			for _, service := range c.services {
+				service.settle()
+			}
+		}
+		if c.relay != nil {
+			c.relay.Settle(c.timerNow)
 		}
 	}
-	c.deadline = ptt.Never
+	if c.deadline = ptt.Never; c.relay != nil {
+		c.deadline = c.relay.Deadline()
+	}
 	for _, service := range c.services {
 		c.deadline = min(c.deadline, service.nextDeadline())
 	}

@@ -32,6 +32,9 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 	switch n.Kind {
 	case ptt.FloorGranted:
 		e.Kind, e.Delay = event.FloorGranted, c.now.Mono-c.mic.askedAt
+		if p := h.port(); p.holds(h.session) {
+			e.Delay = c.now.Mono - p.askedAt.Mono
+		}
 		if h.shown = (talker{}); h.video == nil {
 			h.endBurst()
 		}
@@ -82,6 +85,7 @@ func (h floorHost) FloorNotify(n ptt.FloorNotice) {
 	c.emit(e)
 	if e.Kind == event.FloorDenied || e.Kind == event.FloorLost {
 		c.mic.refused(h.session)
+		h.port().lost(h.session)
 	}
 }
 

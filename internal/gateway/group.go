@@ -25,6 +25,7 @@ type group struct {
 	// planned is the last SDP that was read, and plan what it came to.
 	planned string
 	plan    mediaPlan
+	port    *Port // nil unless the group is relayed
 }
 
 const (

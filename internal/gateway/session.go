@@ -37,6 +37,7 @@ type session struct {
 	// Of another user's broadcast: its one SSRC, and when it was last announced.
 	source    knownSSRC
 	announced time.Duration
+	numbers   Renumbering // in a relayed group
 }
 
 // arbiter is floor control, or transmission control.
@@ -141,7 +142,8 @@ func (c *Core) openSession(call ptt.Call) error {
 	}
 	e.User, e.CallType = call.Originator, call.Type.String()
 	c.emit(e)
-	s.floor.Start(c.timerNow, call.Originating, c.mic.attach(s))
+	own, relayed := c.mic.attach(s), s.port().attach(s)
+	s.floor.Start(c.timerNow, call.Originating, own || relayed)
 	return nil
 }
 
@@ -182,6 +184,7 @@ func (s *session) receive(p *packet) {
 	s.origin = p.origin
 	for i := range p.floor {
 		s.learnFromFloor(p, &p.floor[i])
+		s.port().learn(&p.floor[i])
 		s.floor.Receive(c.timerNow, &p.floor[i])
 	}
 }

@@ -23,6 +23,8 @@ type Status struct {
 	MicrophoneFault string        `json:"microphone_fault,omitempty"`
 	Audio           *audio.Status `json:"audio,omitempty"` // nil without a sound card
 	Video           *VideoStatus  `json:"video,omitempty"` // nil if MCVideo is off
+	// Network is nil unless the radio is a bridge.
+	Network *NetworkStatus `json:"network,omitempty"`
 	// Inputs are the board's input lines.
 	Inputs []InputStatus `json:"inputs,omitempty"`
 	// Target is the group or user that a press would talk to, or is talking to.
@@ -135,6 +137,9 @@ func (c *Core) Status(now Time) Status {
 	}
 	for _, g := range c.groups {
 		status.Groups = append(status.Groups, g.ID)
+	}
+	if c.relay != nil {
+		status.Network = c.relay.Status()
 	}
 	if c.micFault != nil {
 		status.MicrophoneFault = c.micFault.Error()

@@ -39,6 +39,7 @@ var wirings = []func(*Station, *config.Settings, *gateway.Devices) error{
 	(*Station).wireFiles,
 	(*Station).wireVideo,
 	(*Station).wireGPSD,
+	(*Station).wireBridge,
 	(*Station).wireJournal, // last: it listens in on the devices of the others
 	(*Station).wireBoard,
 }

@@ -44,6 +44,7 @@ func PrintStatus(w io.Writer, s gateway.Status) {
 			fmt.Fprintf(w, "  %s: %s\n", event.Printable(call.Peer), callSummary(s, call))
 		}
 	}
+	printNetwork(w, s.Network)
 	for _, a := range s.Alerts {
 		fmt.Fprintf(w, "  EMERGENCY ALERT on %s: %s %s\n", event.Name(a.Group), event.Printable(a.User), a.Location)
 	}
