@@ -21,7 +21,7 @@ func Lines() (Chips, error) { return systemChips() }
 var systemChips = sync.OnceValues(func() (Chips, error) {
 	devices, _ := filepath.Glob("/dev/gpiochip*") // the pattern is valid
 	if len(devices) == 0 {
-		return nil, errors.New("this machine has no GPIO chip (/dev/gpiochip*); remove the lines from the board and legacy settings")
+		return nil, errors.New("this machine has no GPIO chip (/dev/gpiochip*); run this where the lines are wired, or take them out of the file that names them")
 	}
 	failure := loadDriver()
 	var chips Chips

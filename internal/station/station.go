@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/audio"
 	"github.com/sidelink-gw/sidelink-gw/internal/board"
@@ -18,6 +19,9 @@ type Station struct {
 	audio *audio.Device // nil without a sound card
 	board *board.Board  // nil without GPIO lines
 	parts []part
+
+	stopOnce sync.Once
+	stopErr  error
 }
 
 // part is a device or file beside the radio. Any of its functions may be nil.
@@ -81,7 +85,11 @@ func (s *Station) Start() error {
 }
 
 // Stop idles the outputs, takes the radio off the air, and then stops its parts, the last first.
-func (s *Station) Stop() error { return errors.Join(s.idleBoard(), s.Radio.Stop(), s.stopParts()) }
+// A second call waits for the first, and returns what that did.
+func (s *Station) Stop() error {
+	s.stopOnce.Do(func() { s.stopErr = errors.Join(s.idleBoard(), s.Radio.Stop(), s.stopParts()) })
+	return s.stopErr
+}
 
 func (s *Station) stopParts() (err error) {
 	for _, p := range slices.Backward(s.parts) {
