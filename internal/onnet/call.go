@@ -115,6 +115,9 @@ func (k *call) establish(implicit bool) {
 	m, now := k.dialog.media, k.c.now()
 	k.Format, k.floor = m.format, ptt.NewNetworkFloor(m.local.Queueing, k)
 	k.emit(Established, nil)
+	if len(k.Absent) > 0 { // the INFO overtook the Connect
+		k.emit(Notified, nil)
+	}
 	k.floor.Start(now, implicit, k.options.Priority)
 	if k.options.Talk {
 		k.floor.Press(now, k.options.Priority)
@@ -144,6 +147,9 @@ func (k *call) apply(info *mcinfo.Info) {
 			*flag = value == mcinfo.True
 		}
 	}
+	if len(info.NonAcknowledged) > 0 {
+		k.Absent = info.NonAcknowledged
+	}
 	t.Temporary = t.Temporary || info.AssociatedGroup != ""
 	k.stated = k.stated || info.Emergency != mcinfo.Absent || info.ImminentPeril != mcinfo.Absent
 	if t = t.settled(); info.CallingUser != "" && (t != k.Type || k.Caller == "") {
@@ -166,7 +172,6 @@ func (k *call) inform(info *mcinfo.Info) {
 		k.emit(Changed, nil)
 	}
 	if info != nil && len(info.NonAcknowledged) > 0 {
-		k.Absent = info.NonAcknowledged
 		k.emit(Notified, nil)
 	}
 }
