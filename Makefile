@@ -6,7 +6,7 @@ TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra 
 	gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
 	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly alsa-utils
 SYSTEM_PACKAGES := $(TEST_PACKAGES) gpsd gpsd-clients systemd iproute2 libwolfssl-dev \
-	qemu-system-arm device-tree-compiler cpio xz-utils debian-archive-keyring chromium fonts-dejavu-core prometheus
+	sip-tester qemu-system-arm device-tree-compiler cpio xz-utils debian-archive-keyring chromium fonts-dejavu-core prometheus
 
 LINT_VERSION := v2.15.0
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint

@@ -32,8 +32,9 @@ func selfSigned(t *testing.T) *tls.Config {
 func TestOneCallOverUDPAndTCPAndTLSWithSRTP(t *testing.T) {
 	config := labConfig()
 	config.TLS = selfSigned(t)
-	s := startLab(t, config)
 	keys := []security.GroupKey{security.NewGroupKey()}
+	config.Groups[0].Keys = keys
+	s := startLab(t, config)
 	over := func(transport string) func(*onnet.Config) {
 		return func(c *onnet.Config) {
 			if c.Transport, c.Groups[0].Keys = transport, keys; transport == "tls" {
@@ -41,11 +42,13 @@ func TestOneCallOverUDPAndTCPAndTLSWithSRTP(t *testing.T) {
 			}
 		}
 	}
-	a, b, c := s.connect(t, alice, over("udp")), s.connect(t, bob, over("tcp")), s.connect(t, carol, over("tls"))
+	a, b, c := s.connect(t, alice, over("udp")), s.connect(t, bob, over("tcp"), s.preEstablished), s.connect(t, carol, over("tls"))
 	a.call(onnet.Type{}, b, c)
 	a.say(fire, "mayday", b, c)
-	if line, clear := s.wire.take(fmt.Sprintf("%x", "mayday")); clear {
-		t.Error("speech in clear:", line)
+	for _, secret := range []string{"mayday", "MCPT"} {
+		if line, clear := s.wire.take(fmt.Sprintf("%x", secret)); clear {
+			t.Error("in clear:", line)
+		}
 	}
 
 	b.must(b.Press(fire, 5))
@@ -173,7 +176,8 @@ func TestCallTypeArrivesInConnect(t *testing.T) {
 			config := labConfig()
 			config.Groups[0].Temporary = c.kind.Temporary
 			s := startLab(t, config)
-			a, b := s.connect(t, alice, s.preEstablished), s.connect(t, bob, s.preEstablished)
+			a := s.connect(t, alice, s.preEstablished, func(c *onnet.Config) { c.Priority = 1 })
+			b := s.connect(t, bob, s.preEstablished)
 			asked := c.kind
 			asked.Temporary = false
 			a.call(asked, b)
@@ -185,10 +189,16 @@ func TestCallTypeArrivesInConnect(t *testing.T) {
 
 			// A listener to a broadcast may not talk, and no mere priority interrupts a user in danger.
 			b.must(b.Press(fire, 15))
-			if c.kind.Broadcast {
+			switch {
+			case c.kind.Broadcast:
 				b.await("floor denied")
-			} else {
+			case c.kind.Emergency || c.kind.ImminentPeril:
 				b.await("floor queued")
+				a.must(a.Send(fire, []byte("still mine"), 640, false))
+				b.await("heard still mine")
+			default:
+				a.await("floor revoked")
+				b.await("floor granted")
 			}
 			s.Release(fire)
 			b.await("message sent=false Disconnect")

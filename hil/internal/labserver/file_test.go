@@ -49,3 +49,19 @@ func TestFaultyFiles(t *testing.T) {
 		}
 	}
 }
+
+func FuzzLoad(f *testing.F) {
+	f.Add("version: 1\nservers: [{name: a, listen: '127.0.0.1:1'}]\nusers: [{id: 'sip:a@x'}]\ngroups: [{id: 'sip:g@x', type: chat}]\ntimers: {t1: 1s}")
+	path := filepath.Join(f.TempDir(), "lab.yaml")
+	f.Fuzz(func(t *testing.T, text string) {
+		if strings.Contains(text, "/") {
+			t.Skip("it could name a file outside the test's folder")
+		}
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if c, err := Load(path, ""); err == nil && (len(c.Users) == 0 || !c.Listen.IsValid()) {
+			t.Errorf("%+v", c)
+		}
+	})
+}

@@ -30,6 +30,8 @@ type leg struct {
 	invite  *request      // until it is answered
 	up      bool          // answered
 	told    mcpc.CallType // in its invitation
+
+	complained bool
 }
 
 // entry is a request to enter a call, by INVITE or by REFER.
@@ -269,17 +271,29 @@ func (l *leg) control(packet []byte) {
 	case c.group.receiver != nil:
 		var err error
 		if packet, err = c.group.receiver.UnprotectRTCP(nil, packet); err != nil {
-			c.s.log.Debug("floor message dropped", "user", l.user, "error", err)
+			l.complain(err)
 			return
 		}
 	}
-	messages, _ := floor.Parse(packet) // none if malformed
+	messages, err := floor.Parse(packet)
+	if err != nil && packet[1] == rtcpApp {
+		l.complain(err)
+	}
 	for _, m := range messages {
 		if slices.Contains(c.floor.parties, &l.party) {
 			c.floor.receive(time.Now(), &l.party, m)
 		}
 	}
 	c.rearm()
+}
+
+// complain logs the first floor message of a leg that cannot be read.
+func (l *leg) complain(err error) {
+	if !l.complained {
+		l.complained = true
+		l.call.s.log.Warn("floor message dropped; server and clients need the same key file, or none",
+			"group", l.call.group.ID, "user", l.user, "error", err)
+	}
 }
 
 // sendFloor sends a floor message; in a group with keys, protected or not at all.
@@ -289,8 +303,8 @@ func (l *leg) sendFloor(m floor.Message) {
 	if l.port.remote != nil && c.group.receiver == nil {
 		m.SSRC = cmp.Or(l.port.remote.FloorSSRC, m.SSRC)
 	}
-	if m.Type == floor.Granted && c.group.receiver != nil {
-		m.Present &^= floor.HasPartySSRC // under SRTP only the sender knows which SSRCs it has used
+	if c.group.receiver != nil {
+		m.Present &^= floor.HasPartySSRC // under SRTP the talker picks its SSRC, as only it knows which it has used
 	}
 	packet, err := m.Append(nil)
 	if err == nil && c.group.receiver != nil {

@@ -14,6 +14,7 @@ const (
 	maxDatagram   = 2048
 	maxEarly      = 8 // control datagrams that overtake the answer
 	rtpHeaderSize = 12
+	rtcpApp       = 204
 )
 
 // port is the pair of sockets that faces one peer. It takes datagrams only from that peer's host.

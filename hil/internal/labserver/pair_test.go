@@ -76,7 +76,7 @@ func TestCallFromAParticipatingServer(t *testing.T) {
 	c.say(fire, "from afar", a, b)
 	session := sessionOf(b.await("call established", "by "+carol))
 	b.must(b.Leave(fire))
-	north.wire.await("SIP/2.0 200", " BYE\r\n")
+	b.await("200 OK (BYE)")
 	b.must(b.Rejoin(fire, session))
 	b.await("floor taken " + carol)
 	if got := north.Participants(fire); !slices.Equal(got, []string{alice, bob, carol}) {
