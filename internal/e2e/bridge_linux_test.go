@@ -24,7 +24,7 @@ const labServerFile = `version: 1
 servers: [{name: lab, listen: "%s"}]
 timers: {t2: 10m}
 users: [{id: "sip:gw@example.org", password: sesame}, {id: "sip:dora@example.org", password: sesame}]
-groups: [{id: "sip:dispatch@example.org", members: ["sip:gw@example.org", "sip:dora@example.org"]}]
+groups: [{id: "sip:dispatch@example.org", members: ["sip:gw@example.org", "sip:dora@example.org"], key_file: dispatch.key}]
 `
 
 func (p *process) bridgeStatus() (status gateway.Status) {

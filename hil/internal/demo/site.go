@@ -41,7 +41,7 @@ func openSite(talk time.Duration, state string, server labserver.Config, bridges
 	if s.settings, err = commonSettings(media.AMRWB, talk); err != nil {
 		return s, err
 	}
-	group := labserver.Group{ID: networkGroup} // without the key: speech is protected end to end
+	group := labserver.Group{ID: networkGroup, Keys: s.keys}
 	for _, name := range append(bridges, dispatcherName) {
 		server.Users = append(server.Users, labserver.User{ID: userID(name), Password: s.password})
 		group.Members = append(group.Members, userID(name))
