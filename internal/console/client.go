@@ -57,6 +57,8 @@ func OwnClient(s *config.Settings) (*Client, error) {
 	return c, c.Pin(cmp.Or(s.API.CertFile, filepath.Join(s.StateDir, ownCertificate)))
 }
 
+var errOtherCertificate = errors.New("its certificate is not the one")
+
 // Pin has the client use HTTPS, and accept only the first certificate in a PEM file, under any name.
 func (c *Client) Pin(path string) error {
 	text, err := textfile.Read(path, maxReply)
@@ -71,7 +73,7 @@ func (c *Client) Pin(path string) error {
 		InsecureSkipVerify: true, // the pin below is the check
 		VerifyConnection: func(s tls.ConnectionState) error {
 			if !bytes.Equal(s.PeerCertificates[0].Raw, block.Bytes) {
-				return fmt.Errorf("its certificate is not the one in %s", path)
+				return fmt.Errorf("%w in %s", errOtherCertificate, path)
 			}
 			return nil
 		},
@@ -156,6 +158,8 @@ func (c *Client) request(ctx context.Context, method, route string, body []byte)
 	resp, err := c.transport.RoundTrip(req)
 	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
 		return nil, fmt.Errorf("%w: give the radio's %s with --cert", err, ownCertificate)
+	} else if errors.Is(err, errOtherCertificate) {
+		return nil, fmt.Errorf("%s answers, but %w: check the address, or copy the radio's certificate again", c.address, err)
 	} else if err != nil {
 		return nil, fmt.Errorf("no radio answers at %s (%w): start one with `sidelink-gw run`, or give its api.listen with --api", c.address, err)
 	}

@@ -99,7 +99,7 @@ func (m *member) await(kind event.Kind) *event.Event {
 }
 
 func (m *member) get(path string) (int, string) {
-	resp := must(http.Get(m.server.URL() + path))
+	resp := must(http.Get(m.server.URL() + path)) //nolint:bodyclose // closed below
 	defer resp.Body.Close()
 	return resp.StatusCode, string(must(io.ReadAll(resp.Body)))
 }
@@ -157,7 +157,7 @@ func TestEveryRouteButHealthNeedsTheToken(t *testing.T) {
 	alice := newTeam(t).add("alice", func(s *config.Settings) { s.API.Token = []byte(token) })
 	for _, r := range (&api{meter: serveFile("")}).routes() {
 		for _, path := range []string{r.path, strings.Replace(r.path, "a", "%61", 1), "/page/.." + r.path} {
-			resp := must(http.DefaultClient.Do(must(http.NewRequest(r.method, strings.TrimSuffix(alice.server.URL(), "/")+path, nil))))
+			resp := must(http.DefaultClient.Do(must(http.NewRequest(r.method, strings.TrimSuffix(alice.server.URL(), "/")+path, nil)))) //nolint:bodyclose // closed below
 			if _ = resp.Body.Close(); resp.StatusCode != http.StatusUnauthorized && r.path != "/healthz" {
 				t.Errorf("%s: %s", path, resp.Status)
 			}
@@ -172,7 +172,7 @@ func TestTLSWithAPinnedCertificate(t *testing.T) {
 	alice.settings.API.Listen, bob.settings.API.Listen = alice.server.Address(), alice.server.Address()
 	_, err := must(OwnClient(alice.settings)).Status(t.Context())
 	check(t, err)
-	for want, c := range map[string]*Client{"not the one": must(OwnClient(bob.settings)), "--cert": NewClient(alice.server.URL()), "https://": NewClient(alice.server.Address())} {
+	for want, c := range map[string]*Client{"answers, but its certificate is not the one": must(OwnClient(bob.settings)), "--cert": NewClient(alice.server.URL()), "https://": NewClient(alice.server.Address())} {
 		if _, err := c.Status(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -39,10 +39,12 @@ func Listen(api config.API, stateDir string) (*Server, error) {
 		return nil, fmt.Errorf("api.listen: %w; choose another port, or off", err)
 	}
 	s := &Server{listener: netutil.LimitListener(listener, maxConnections), guard: newGuard(api), http: &http.Server{
-		ReadHeaderTimeout: ioTimeout,
-		IdleTimeout:       ioTimeout,
-		MaxHeaderBytes:    16 << 10,
-		ErrorLog:          log.New(io.Discard, "", 0), // clients must not be able to fill the log
+		// Even a refused request waits for its body. Streams renew the time to write.
+		ReadTimeout:    ioTimeout,
+		WriteTimeout:   ioTimeout,
+		IdleTimeout:    ioTimeout,
+		MaxHeaderBytes: 16 << 10,
+		ErrorLog:       log.New(io.Discard, "", 0), // clients must not be able to fill the log
 	}}
 	if api.TLS {
 		certificate, err := loadCertificate(api, stateDir)

@@ -85,21 +85,25 @@ func (a *api) talk(w http.ResponseWriter, req *http.Request) {
 	ctx, cancel := context.WithCancel(req.Context())
 	go func() { defer cancel(); t.write(ctx, events, speech) }()
 	go func() { defer cancel(); t.ping(ctx) }()
-	t.read(ctx)
+	misfit := t.read(ctx)
 	for _, release := range t.held {
 		_ = a.radio.Do(release) // it fails only if the radio has stopped
+	}
+	if misfit { // only now, since this waits for the client's answer
+		_ = conn.Close(websocket.StatusUnsupportedData, "speech comes in messages of 640 octets")
 	}
 	cancel()
 	_ = conn.CloseNow()
 }
 
-func (t *talker) read(ctx context.Context) {
+// read returns when the socket fails, or at speech of the wrong size.
+func (t *talker) read(ctx context.Context) (misfit bool) {
 	var frame media.Frame
 	for {
 		kind, data, err := t.conn.Read(ctx)
 		switch {
 		case err != nil:
-			return
+			return false
 		case kind == websocket.MessageText:
 			if err := t.obey(data); err != nil {
 				_ = t.send(ctx, news{Error: err.Error()})
@@ -110,8 +114,7 @@ func (t *talker) read(ctx context.Context) {
 			}
 			t.radio.Capture(t.source, &frame)
 		default:
-			_ = t.conn.Close(websocket.StatusUnsupportedData, "speech comes in messages of 640 octets")
-			return
+			return true
 		}
 	}
 }
