@@ -109,7 +109,9 @@ func (c *Core) settleVideo() {
 	for _, l := range c.legs {
 		if key := privateKey(l.peer); l.pulled && c.session(key) != nil {
 			l.pulled = false
-			c.mic.owner = 0
+			if !c.mic.button { // a press made meanwhile must still end with its client
+				c.mic.owner = 0
+			}
 			if err := c.mic.press(key, OwnSource, nil); err != nil {
 				c.warn("video pull", err)
 			}
