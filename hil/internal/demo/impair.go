@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
 )
 
 // conditions are what the page's sliders and switch set.
@@ -45,6 +46,13 @@ type inbox struct {
 func (b *impaired) Start(h radio.Handler) error {
 	in := inbox{h, b, make(chan delayed, 1024)}
 	go in.deliver()
+	// The radio's clock must still follow a modem that is slower than real time.
+	if stepper, ok := h.(sidelink.Stepper); ok {
+		return b.Bearer.Start(struct {
+			inbox
+			sidelink.Stepper
+		}{in, stepper})
+	}
 	return b.Bearer.Start(in)
 }
 
