@@ -37,11 +37,13 @@ func awaitThat(t *testing.T, what string, done func() bool) {
 	t.Helper()
 	poll := time.NewTicker(100 * time.Millisecond)
 	defer poll.Stop()
-	for deadline := time.Now().Add(patience); !done(); <-poll.C {
-		if time.Now().After(deadline) {
+	began := time.Now()
+	for ; !done(); <-poll.C {
+		if time.Since(began) > patience {
 			t.Fatalf("waited in vain for %s", what)
 		}
 	}
+	t.Logf("%.1f s for %s", time.Since(began).Seconds(), what)
 }
 
 // ear follows a radio's output.
@@ -162,12 +164,12 @@ func TestSystemBridgeAcrossNamespaces(t *testing.T) {
 	awaitThat(t, "alice at dora", dorasEar.hears(fromAlice, time.Second/2))
 	network.IP(0, "link", "set", testenv.NetworkInterface, "down")
 	cut := time.Now()
-	gw.await("network down")
+	awaitThat(t, "the bridge to notice", func() bool { return !gw.bridgeStatus().Network.Registered })
 	<-time.After(time.Until(cut.Add(outage)))
 	dorasEar.forget()
 	network.IP(0, "link", "set", testenv.NetworkInterface, "up")
 	returned := time.Now()
-	gw.await("in the network call")
+	awaitThat(t, "the network call", func() bool { return gw.bridgeStatus().Network.Pairs[0].Call == "established" })
 	inCall := time.Since(returned)
 	awaitThat(t, "alice at dora again", func() bool { return len(sound(dorasEar.samples())) > 0 })
 	t.Logf("after the backhaul's return: in the call in %.1f s, heard in %.1f s (the target is 5 s)", inCall.Seconds(), time.Since(returned).Seconds())
