@@ -17,6 +17,11 @@ steps:
   - carol: {hears_no: bob, for: 100ms}
   - alice: release
   - carol: {hears: bob}
+  # A later voice burst takes the speaker from the video's sound.
+  - alice: press
+  - carol: {hears: alice, for: 1s}
+  - alice: release
+  - alice: {state: silence}
   # The one who sends video can talk on the voice call too.
   - bob: press
   - bob: {state: has permission}

@@ -17,17 +17,21 @@ type speaker struct {
 }
 
 // rank orders the calls that want the speaker: emergency, private, the selected
-// group. Among equals the first keeps it.
-func (p *speaker) rank(s *session) int {
+// group. In each class voice goes before a video's sound, which may run for an
+// hour. Among equals the first keeps it.
+func (p *speaker) rank(s *session) (rank int) {
 	switch {
 	case isEmergency(s.call.Type):
-		return 3
+		rank = 6
 	case s.group == nil:
-		return 2
+		rank = 4
 	case s.group == s.core.selected:
-		return 1
+		rank = 2
 	}
-	return 0
+	if !s.core.isVideo() {
+		rank++
+	}
+	return rank
 }
 
 // offer passes a packet of s's open burst on, if s has or wins the speaker.
@@ -81,7 +85,7 @@ func (p *speaker) play(due time.Duration) {
 		if b.played+b.concealed == 0 {
 			e := s.event(event.ListenStarted)
 			e.User = b.user
-			p.core.emit(e)
+			s.core.emit(e)
 		}
 		if info.Kind == media.Concealed {
 			b.concealed++
