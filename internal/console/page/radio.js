@@ -22,13 +22,14 @@ async function connect(token) {
   const answer = await fetch('api/v1/login', {method: 'POST', headers: token ? {Authorization: 'Bearer ' + token} : {}}).catch(() => null);
   $('login').hidden = answer?.status !== 401;
   if (answer?.status === 401) return notice(token ? 'That is not this radio\'s token.' : '');
+  if (answer?.status === 403) return notice('The radio refuses this page\'s address. Add its host name to api.hosts.', true);
   socket = new WebSocket(new URL('api/v1/talk', location).href.replace(/^http/, 'ws'));
   socket.binaryType = 'arraybuffer';
   socket.onopen = () => notice('');
   socket.onmessage = ({data}) => typeof data === 'string' ? read(JSON.parse(data)) : play(data);
   socket.onclose = () => {
     $('radio').hidden = true;
-    notice('The radio does not answer. Trying again…', true);
+    notice(answer?.ok ? 'The radio has too many pages open, or has just stopped. Trying again…' : 'The radio does not answer. Trying again…', true);
     setTimeout(connect, 1000);
   };
 }
