@@ -139,10 +139,10 @@ func BenchmarkReturn(b *testing.B) {
 	m := newMock(b, func(c *Config) { c.DeadAfter = 0 })
 	var worst time.Duration
 	for b.Loop() {
-		for _, further := range []time.Duration{260, 760, 1760} { // just after each REGISTER of a cycle
+		for _, further := range []int{260, 760, 1760} { // just after each REGISTER of a cycle
 			m.cut.Store(true)
 			m.until(false)
-			time.Sleep(further * time.Millisecond)
+			time.Sleep(time.Duration(further) * time.Millisecond)
 			m.cut.Store(false)
 			back := time.Now()
 			m.until(true)
