@@ -18,6 +18,9 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/ptt"
 )
 
+// modemLead is how long before its subframe a modem needs a block.
+const modemLead = 6 * time.Millisecond
+
 // bench is a Team as a scenario sees it.
 type bench struct {
 	*Team
@@ -27,6 +30,8 @@ type bench struct {
 	// settled is the time up to which every gateway has been given the chance to report.
 	settled     time.Duration
 	partitioned bool
+	// slowCommand is the last that took a started gateway longer than the tolerance.
+	slowCommand stall
 }
 
 var _ scenario.Limited = (*bench)(nil)
@@ -52,7 +57,7 @@ func (b *bench) Transit() time.Duration {
 		return plainDelay
 	}
 	// A message just misses a period, and takes the whole of the next. The modem's lead comes on top.
-	return time.Duration(2*b.settings[0].Radio.PC5.Carrier.Period+6) * time.Millisecond
+	return 2*time.Duration(b.settings[0].Radio.PC5.Carrier.Period)*time.Millisecond + modemLead
 }
 
 func (b *bench) Wait(ctx context.Context, until time.Duration) ([]scenario.Observation, error) {
@@ -136,12 +141,16 @@ func (b *bench) Do(station int, cmd gateway.Command) error {
 			return err
 		}
 	}
+	asked := b.Now()
 	err := b.Radios[station].Do(b.ctx, cmd)
 	if _, refused := errors.AsType[*scenario.Refusal](err); err != nil && !refused {
 		return b.entries[station].fault(err)
 	}
 	if fault := b.settle(); fault != nil {
 		return fault
+	}
+	if now := b.Now(); b.entries[station].Kind == Started && now-asked > b.Tolerance() {
+		b.slowCommand = stall{now, now - asked}
 	}
 	return err
 }

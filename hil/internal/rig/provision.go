@@ -106,7 +106,7 @@ func (t *Team) equip(i int) (dir string, err error) {
 		}
 	}
 	s.StateDir, s.Capture = filepath.Join(dir, "state"), filepath.Join(t.out, st.Name+".pcapng")
-	if t.session.Rig.Groups != nil {
+	if t.session.Groups != nil {
 		// Counters under keys that outlast the session must do so too.
 		s.StateDir = t.session.locate(filepath.Join("rig-state", t.entries[i].Name))
 	}
@@ -121,7 +121,7 @@ func (t *Team) equip(i int) (dir string, err error) {
 	}
 	for j := range s.Groups {
 		g := &s.Groups[j]
-		if t.session.Rig.Groups == nil {
+		if t.session.Groups == nil {
 			g.KeyFile = filepath.Join(t.dir, fmt.Sprintf("group-%x.key", g.Address.AsSlice()))
 			if _, err := os.Stat(g.KeyFile); err != nil {
 				if err := keystore.CreateGroup([]string{g.KeyFile}, security.NewGroupKey()); err != nil {

@@ -36,9 +36,14 @@ func (s *Session) Run(ctx context.Context, plan *scenario.Scenario, out string) 
 	if err = b.setUp(); err != nil {
 		result = unplayed(ctx, result, plan, err)
 	} else {
-		stalls := watchStalls(b.began, s.Tolerance)
+		bearable := s.Tolerance
+		if s.ownAir() {
+			bearable = min(bearable, modemLead) // the air is the rig's, and loses or delays blocks after any longer
+		}
+		stalls := watchStalls(b.began, bearable)
 		result = plan.Run(ctx, b)
 		excuse(&result, stalls())
+		excuse(&result, b.slowCommand)
 	}
 	return result, errors.Join(b.Close(), b.heal(), b.observer.close())
 }
@@ -145,7 +150,7 @@ func watchStalls(began time.Time, above time.Duration) func() stall {
 func excuse(result *scenario.Result, s stall) {
 	const aftermath = 500 * time.Millisecond
 	if f := result.Fault; result.Outcome == scenario.Failed && s.length > 0 && s.end+aftermath > f.At {
-		f.Got = fmt.Sprintf("the machine held the rig up for %v, more than the tolerance, so this is no verdict: expected %s, but %s; lighten the load or raise the tolerance",
+		f.Got = fmt.Sprintf("the machine held the rig up for %v, so this is no verdict: expected %s, but %s; lighten the load, or raise the tolerance and timers",
 			s.length.Round(time.Millisecond), f.Expected, f.Got)
 		result.Outcome, f.Expected = scenario.Errored, ""
 	}

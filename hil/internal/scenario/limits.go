@@ -73,7 +73,7 @@ func (r *run) attempt(s step) error {
 		skip(fmt.Sprintf("no verdict, since the moment of line %d is unknown: %v", r.untimed, err))
 		return errCutShort
 	case err != nil:
-	case s.upset != nil:
+	case s.upset != nil && (s.upset.Power == PowerOn || s.upset.Power == Restart):
 		r.moment = r.bench.Now() // a real radio takes time to start
 	case s.expect != nil && !s.expect.forbids():
 		r.untimed = 0
