@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -172,6 +173,12 @@ func MeasureOnRig(ctx context.Context, options MeasureOptions, w io.Writer) erro
 const radiosFolder = "radios"
 
 func (m *measuring) run(ctx context.Context, options MeasureOptions, run *report.Run) error {
+	// An earlier run's logs and captures would pass for this one's.
+	for _, folder := range []string{"first", "last"} {
+		if err := os.RemoveAll(filepath.Join(options.Out, radiosFolder, folder)); err != nil {
+			return err
+		}
+	}
 	b := &m.bench
 	if _, err := b.Loop(); err == nil && b.Talker.RoundTrip == 0 && options.Ask != nil && m.options.NeedsCalibration() {
 		if err := m.calibrate(ctx, options.Ask); err != nil {

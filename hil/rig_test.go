@@ -227,6 +227,38 @@ func unreachableRadio(l lab) {
 	check(l.rigWith(o, "kind: blackbox, user: 'sip:a@x', key: NO-SUCH-LINE"), "NO-SUCH-LINE")
 }
 
+// A mistyped api must not cancel the alert of a radio that is in service.
+func TestRigLeavesTheWrongRadioAlone(t *testing.T) {
+	l := lab{T: t, dir: t.TempDir()}
+	o := l.outsider()
+	l.must(errors.Join(o.Do(gateway.Command{Action: "alert"}), o.Do(gateway.Command{Action: "press"})))
+	text, err := os.ReadFile(l.remoteRig(o, token))
+	l.must(err)
+	run, _ := l.run(hil.RigOptions{Rig: l.file("rig.yaml", strings.ReplaceAll(string(text), "sip:crew@", "sip:bench@"))}, "ts36579-7.1.10-*")
+	if !strings.Contains(run.Error, "in none of the rig file's groups") {
+		t.Errorf("the rig error is %q", run.Error)
+	}
+	if status, err := o.Status(); err != nil || !status.Pressed {
+		t.Errorf("%v, and the radio is left with %+v", err, status)
+	}
+	if err := o.Do(gateway.Command{Action: "cancel-alert"}); err != nil {
+		t.Errorf("its alert is gone: %v", err)
+	}
+}
+
+func TestMeasureListsNoFilesOfAnEarlierRun(t *testing.T) {
+	l := lab{T: t, dir: t.TempDir()}
+	l.must(os.MkdirAll(filepath.Join(l.dir, "out/radios/last"), 0o750))
+	l.file("out/radios/last/old.pcapng", "an earlier run's")
+	options := hil.MeasureOptions{Rig: "../configs/rig-loopback.yaml", Out: filepath.Join(l.dir, "out"), Program: filepath.Join(l.dir, "missing")}
+	if err := hil.MeasureOnRig(t.Context(), options, new(bytes.Buffer)); err == nil {
+		t.Error("it measured without a gateway")
+	}
+	if files := strings.Join(l.report().Attachments, " "); strings.Contains(files, "old.pcapng") {
+		t.Errorf("the report lists %s", files)
+	}
+}
+
 func blackBoxByHand(l lab) {
 	o := l.outsider()
 	operator := func(_ context.Context, text string) error {

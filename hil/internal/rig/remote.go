@@ -164,8 +164,13 @@ func (r *remote) Close() error {
 			err = r.do(ctx, cmd)
 		}
 	}
+	return errors.Join(err, r.leave())
+}
+
+// leave frees the connection and the cards, and gives the radio no command.
+func (r *remote) leave() error {
 	if r.disconnect(); r.cards != nil {
-		err = errors.Join(err, r.cards.Close())
+		return r.cards.Close()
 	}
-	return err
+	return nil
 }

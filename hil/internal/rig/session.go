@@ -107,7 +107,8 @@ func (s *Session) reach(ctx context.Context, e *Entry, taps Taps) (Radio, error)
 		return nil, err
 	}
 	if err := r.checkDeclared(s.declared(e), s.Groups); err != nil {
-		return nil, errors.Join(err, r.Close())
+		// It may be the wrong radio, and in service: its calls and alert are not the rig's to end.
+		return nil, errors.Join(err, r.leave())
 	}
 	return r, nil
 }
