@@ -213,6 +213,9 @@ func (p *pair) call(now time.Duration, local gateway.View) {
 		n.state = calling
 		return
 	}
+	if !errors.Is(err, onnet.ErrNotRegistered) {
+		p.resume = "" // an identity that cannot be called would bar every later call
+	}
 	p.warn("call the network", err)
 	p.wake(p.callAt)
 }

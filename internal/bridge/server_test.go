@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 	"time"
@@ -22,6 +23,7 @@ type server struct {
 	requests int
 	refuse   error
 	noQueue  bool
+	session  string // the identity of every call
 }
 
 type serverCall struct {
@@ -74,7 +76,7 @@ func (l *link) inCall(group string, f func(*serverCall)) error {
 }
 
 func (l *link) tell(c *serverCall, e onnet.CallEvent, incoming bool, err error) {
-	call := onnet.Call{Event: e, Group: c.group, Session: "sip:session@x.org", Type: c.kind, Incoming: incoming, Err: err, Format: sdp.Format{Encoding: "L16"}}
+	call := onnet.Call{Event: e, Group: c.group, Session: cmp.Or(l.server.session, "sip:session@x.org"), Type: c.kind, Incoming: incoming, Err: err, Format: sdp.Format{Encoding: "L16"}}
 	_ = l.carry(func() { l.on.Call(call) })
 }
 
@@ -117,7 +119,10 @@ func (l *link) Call(group string, o onnet.Options) error {
 	})
 }
 
-func (l *link) Rejoin(group, _ string) error {
+func (l *link) Rejoin(group, session string) error {
+	if _, err := mcsip.ParseURI(session); err != nil {
+		return err
+	}
 	return l.carry(func() {
 		if c := l.server.calls[group]; c != nil {
 			c.enter(l, false)
