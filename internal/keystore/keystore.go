@@ -15,6 +15,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"unicode/utf8"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
 )
@@ -104,10 +105,11 @@ func read(path string) ([]byte, error) {
 	return text, err
 }
 
-var uriForm = regexp.MustCompile(`^[^\pZ\pC<>"]{1,255}$`)
+// The length is counted apart: a repeat count would copy the class, at 10 MB.
+var uriForm = regexp.MustCompile(`^[^\pZ\pC<>"]+$`)
 
 // isURI asks for no scheme, since KMSs name themselves and some users without one.
-func isURI(s string) bool { return uriForm.MatchString(s) }
+func isURI(s string) bool { return utf8.RuneCountInString(s) <= 255 && uriForm.MatchString(s) }
 
 // fingerprint lets two people compare keys without showing them.
 func fingerprint(b []byte) string {
