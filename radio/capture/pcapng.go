@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -11,7 +12,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/google/gopacket/pcapgo"
+	"github.com/gopacket/gopacket/pcapgo"
 )
 
 const (
@@ -36,6 +37,7 @@ type ngGuard struct {
 	order  binary.ByteOrder
 	block  []byte
 	unread []byte
+	err    error     // why no block follows, which pcapgo may report as a clean end
 	links  []ngLink  // by interface
 	at     time.Time // of the last packet; zero if it has no time stamp
 	snap   uint32    // of the first interface, which simple packets belong to
@@ -59,12 +61,12 @@ func openPcapng(in *bufio.Reader) (func() (frame, error), error) {
 	g := &ngGuard{in: in, order: binary.LittleEndian}
 	r, err := pcapgo.NewNgReader(g, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(g.err, err)
 	}
 	return func() (frame, error) {
 		data, info, err := r.ZeroCopyReadPacketData()
 		if err != nil {
-			return frame{}, err
+			return frame{}, cmp.Or(g.err, err)
 		}
 		return frame{at: g.at, link: g.links[info.InterfaceIndex].kind, iface: info.InterfaceIndex, data: data}, nil
 	}, nil
@@ -72,8 +74,11 @@ func openPcapng(in *bufio.Reader) (func() (frame, error), error) {
 
 func (g *ngGuard) Read(p []byte) (int, error) {
 	for len(g.unread) == 0 {
-		if err := g.next(); err != nil {
-			return 0, err
+		if g.err == nil {
+			g.err = g.next()
+		}
+		if g.err != nil {
+			return 0, g.err
 		}
 	}
 	n := copy(p, g.unread)

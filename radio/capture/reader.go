@@ -10,7 +10,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/google/gopacket/pcapgo"
+	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
 )
