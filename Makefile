@@ -8,10 +8,13 @@ TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra 
 SYSTEM_PACKAGES := $(TEST_PACKAGES) gpsd gpsd-clients systemd iproute2 libwolfssl-dev \
 	sip-tester qemu-system-arm device-tree-compiler cpio xz-utils debian-archive-keyring chromium fonts-dejavu-core prometheus
 
-LINT_VERSION := v2.15.0
-LINT := bin/lint-$(LINT_VERSION)/golangci-lint
+LINT_VERSION := 2.12.2
+LINT := bin/lint-$(LINT_VERSION)/bin/golangci-lint
 NFPM_VERSION := v2.48.0
 NFPM := bin/nfpm-$(NFPM_VERSION)/nfpm
+
+# The package is built with -trimpath. With it everywhere, nothing is compiled twice.
+export GOFLAGS := $(shell go env GOFLAGS 2>/dev/null) -trimpath
 
 DIST ?= dist
 ARCHES ?= arm64 amd64
@@ -21,13 +24,15 @@ BENCH ?= .
 # The end of a list of build tags: empty where srsRAN_4G is not installed.
 SRSRAN = $(shell .ci/has-srsran && echo ,srsran)
 
+SYSTEM_TESTS = $(sort $(dir $(shell grep -rl --include='*_test.go' '^func TestSystem' .)))
+
 # Only the test binaries run as root, so the user's build cache stays theirs.
 ifneq ($(shell id -u),0)
 AS_ROOT = -exec "sudo env 'PATH=$$PATH:/usr/sbin:/sbin' 'GOMODCACHE=$$(go env GOMODCACHE)' GOFLAGS=-buildvcs=false \
 	SIDELINK_REQUIRE_PEERS=1 'SIDELINK_VECTORS=$$SIDELINK_VECTORS'"
 endif
 
-.PHONY: deb build modem demo console test test-system lint cross bench fuzz help need-go
+.PHONY: peers deb build modem demo console test test-system lint cross bench fuzz help need-go
 .NOTPARALLEL:
 
 build: need-go ## Build bin/sidelink-gw
@@ -46,14 +51,18 @@ console: build ## The three radios on a web page, with sliders for loss and dela
 
 test: need-go ## The tests, with the race detector and every outside peer
 	@.ci/need-packages $(TEST_PACKAGES)
-	SIDELINK_REQUIRE_PEERS=1 go test -race -count=1 ./...
+	SIDELINK_REQUIRE_PEERS=1 go test -race -vet=off -count=1 ./...
+	go test -vet=off -count=1 -run '^TestSweep' ./hil
 
 test-system: need-go $(NFPM) ## The tests that need root or heavy peers; uses sudo
 	@.ci/need-packages $(SYSTEM_PACKAGES)
 	@[ "$$(id -u)" = 0 ] || sudo true || { echo "These tests need root: run them as root, or as a user who may use sudo." >&2; exit 1; }
-	SIDELINK_REQUIRE_PEERS=1 go test $(AS_ROOT) -count=1 -tags system$(SRSRAN) -run '^TestSystem' ./...
+	SIDELINK_REQUIRE_PEERS=1 go test $(AS_ROOT) -vet=off -count=1 -timeout 20m -tags system$(SRSRAN) -run '^TestSystem' $(SYSTEM_TESTS)
 	@if [ -n "$(SRSRAN)" ]; then set -x; SIDELINK_REQUIRE_PEERS=1 go test -p 1 -count=1 -tags srsran ./radio/... ./cmd/sidelink-modem; \
 	else echo "SKIPPED: the tests of the modem and of calls through it, because srsRAN_4G is not installed (see docs/modem.md)." >&2; fi
+
+peers: ## Install the Debian packages that the tests need
+	@.ci/need-packages $(SYSTEM_PACKAGES)
 
 lint: need-go $(LINT) ## gofmt, golangci-lint and go vet
 	@files=$$("$$(go env GOROOT)/bin/gofmt" -l .) && [ -z "$$files" ] || { echo "Run gofmt -w on:" $$files >&2; exit 1; }
@@ -70,8 +79,8 @@ deb: need-go $(NFPM) ## Debian packages in dist/, for arm64 and amd64
 	configs/deb/build $(NFPM) $(DIST) $(ARCHES)
 
 bench: need-go ## Benchmarks, one package at a time; BENCH=regexp picks some
-	@.ci/need-packages $(CODEC_PACKAGES) pocketsphinx-testdata gcc libc6-dev libwolfssl-dev
-	SIDELINK_REQUIRE_PEERS=1 go test -p 1 -tags '$(SRSRAN:,%=%)' -run '^$$' -bench '$(BENCH)' -benchmem ./...
+	@.ci/need-packages $(CODEC_PACKAGES) pocketsphinx-testdata gcc libc6-dev libwolfssl-dev baresip-core alsa-utils libasound2-dev iproute2
+	SIDELINK_REQUIRE_PEERS=1 go test -p 1 -timeout 0 -tags '$(SRSRAN:,%=%)' -run '^$$' -bench '$(BENCH)' -benchmem ./...
 
 fuzz: need-go ## Every fuzz target, for FUZZTIME=10s each
 	@.ci/need-packages $(CODEC_PACKAGES)
@@ -89,10 +98,11 @@ help: ## This list
 need-go:
 	@.ci/need-go
 
-# Installed by version, which keeps the linter's modules out of go.mod.
+# Installed by version, which keeps the linter's modules out of go.mod. A ready build saves minutes.
 $(LINT):
 	@echo "Installing golangci-lint $(LINT_VERSION) into $(@D)" >&2
-	GOBIN="$(CURDIR)/$(@D)" CGO_ENABLED=0 go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	@command -v micromamba >/dev/null && micromamba create -qy -p "$(CURDIR)/$(dir $(@D))" -c conda-forge golangci-lint=$(LINT_VERSION) >&2 || \
+		GOBIN="$(CURDIR)/$(@D)" CGO_ENABLED=0 go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION)
 
 $(NFPM):
 	@echo "Installing nfpm $(NFPM_VERSION) into $(@D)" >&2

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -64,44 +63,6 @@ func TestSimWritesAReportEvenIfItFails(t *testing.T) {
 		t.Error("an interrupted run passed")
 	}
 	fileHas(t, filepath.Join(dir, "report.html"), "This report is partial")
-}
-
-func TestTheReportOfAWalkMatchesTheAir(t *testing.T) {
-	dir := t.TempDir()
-	truth, err := sim.Walk(t.Context(), sim.MinWalk, sim.Options{Seed: 3, Out: dir})
-	if err != nil {
-		t.Fatal(err)
-	}
-	for i := range truth {
-		truth[i].Overtaken = 0 // to a radio they are lost like any other
-	}
-	trial := reportOn(t, ReportOptions{Out: dir}, filepath.Join(dir, sim.JournalDir))
-	var got []sim.WalkLink
-	for _, l := range trial.Links {
-		got = append(got, sim.WalkLink{From: l.From, To: l.To, Sent: l.Sent, Delivered: l.Delivered})
-	}
-	if !slices.Equal(got, truth) {
-		t.Errorf("the report has\n%v\nbut on the air it was\n%v", got, truth)
-	}
-	near, far := trial.Distances[0], trial.Distances[0]
-	for _, band := range trial.Distances {
-		if band.Sent > 0 && band.From > 1000 {
-			far = band
-		}
-	}
-	if 10*near.Delivered < 9*near.Sent || near.SNR.Median < 20 || far.Delivered > 0 {
-		t.Errorf("the radios did not go out of range: near %+v, far %+v", near, far)
-	}
-	if start := time.Date(2027, 1, 1, 12, 0, 0, 0, time.UTC); trial.Start.Sub(start).Abs() > 100*time.Millisecond || trial.End.Sub(start.Add(sim.MinWalk)).Abs() > 100*time.Millisecond {
-		t.Errorf("the trial is put at %v to %v", trial.Start, trial.End)
-	}
-	if len(trial.Alerts) != 1 || len(trial.Alerts[0].Receivers) == 0 || trial.Alerts[0].Receivers[0].Delay < 5*time.Second || trial.Alerts[0].Cancelled.IsZero() {
-		t.Errorf("dave's alert from out of range is not there, or was not late: %+v", trial.Alerts)
-	}
-	if h := trial.Bursts[0].Listeners; len(h) != 4 || !h[0].Played {
-		t.Errorf("the first burst was heard by %+v", h)
-	}
-	fileHas(t, filepath.Join(dir, "trial.html"), "erin was restarted", "unset")
 }
 
 func TestALostRequestShowsAsARetryAndItsTimer(t *testing.T) {

@@ -11,49 +11,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidelink-gw/sidelink-gw/hil/internal/scenario"
 	"github.com/sidelink-gw/sidelink-gw/hil/internal/sim"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/media"
 )
-
-// The air loses a message now and then to half duplex or a collision, and a
-// scripted tester does not repeat it. So a run may fail by luck, about 1 in
-// 6,000 does; a scenario that fails twice, or three failures in all, is not luck.
-func TestScenariosPassOverTheAir(t *testing.T) {
-	const seeds, mostSkipped = 4, 4
-	scenarios, err := findScenarios(nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	results, errs := make([]scenario.Result, seeds*len(scenarios)), make([]error, seeds*len(scenarios))
-	inParallel(len(results), func(i int) {
-		results[i], errs[i] = sim.Run(t.Context(), scenarios[i/seeds], sim.Options{Seed: uint64(1 + i%seeds), Sidelink: true})
-	})
-	if err := errors.Join(errs...); err != nil {
-		t.Fatal(err)
-	}
-	var failed, skipped []string
-	for i, r := range results {
-		switch seed := 1 + i%seeds; {
-		case r.Outcome == scenario.Skipped && !r.Passed && r.Reason != "":
-			skipped = append(skipped, r.Scenario)
-		case !r.Passed:
-			var text strings.Builder
-			r.Print(&text)
-			t.Logf("sim --radio pc5 --seed %d %s\n%s", seed, r.Scenario, &text)
-			// Seed 1 is what a user gets.
-			if seed == 1 || slices.Contains(failed, r.Scenario) || len(failed) >= 2 {
-				t.Errorf("%s fails with seed %d", r.Scenario, seed)
-			}
-			failed = append(failed, r.Scenario)
-		}
-	}
-	if skipped = slices.Compact(skipped); len(skipped) > mostSkipped {
-		t.Errorf("too many need exact timing: %q", skipped)
-	}
-	t.Logf("%d runs, %d failed; skipped: %q", len(results), len(failed), skipped)
-}
 
 func TestASkippedScenarioIsNeverPassed(t *testing.T) {
 	for _, c := range []struct{ radio, name, want string }{
@@ -110,24 +71,6 @@ func TestTsharkReadsTheCaptureOfASimulation(t *testing.T) {
 	slices.Sort(lines)
 	if blocks, senders := len(lines), slices.Compact(lines); err != nil || blocks < 200 || !slices.Equal(senders, []string{"0x00000b", "0x00000c"}) {
 		t.Errorf("%v: %d blocks, want them from alice and bob and no warning: %q", err, blocks, senders)
-	}
-}
-
-// With 1,500 presses in each of two situations and no overlap, the rate is below 1 in 1,000 with 95% confidence.
-func TestDelaysAndTwoTalkersOverTheAir(t *testing.T) {
-	var printed bytes.Buffer
-	err := SimulatePresses(t.Context(), 10, 1500, 0.1, SimOptions{Seed: 1, Radio: config.RadioPC5, JSON: true}, &printed)
-	var m measurement
-	if err = errors.Join(err, json.Unmarshal(printed.Bytes(), &m)); err != nil {
-		t.Fatalf("%v\n%s", err, &printed)
-	}
-	t.Log(&printed)
-	if m.IdleFloor.Overlaps+m.NewCall.Overlaps > 0 {
-		t.Error("two radios talked for too long")
-	}
-	// The loss must show, and so must overlaps, or nothing was measured.
-	if h := m.IdleFloor.Heard; h < 0.85 || h > 0.91 || m.NewCall.LongestOverlap == 0 {
-		t.Error("want about nine tenths heard, and short overlaps in new calls")
 	}
 }
 

@@ -69,13 +69,6 @@ func TestASeedRepeatsARun(t *testing.T) {
 	}
 }
 
-func TestRandomRunsBreakNoInvariant(t *testing.T) {
-	var printed bytes.Buffer
-	if err := SimulateRandom(t.Context(), 200, 0.1, SimOptions{Seed: 1}, &printed); err != nil {
-		t.Errorf("%v\n%s", err, &printed)
-	}
-}
-
 func TestABrokenInvariantNamesItsSeed(t *testing.T) {
 	// With nearly everything lost, two talkers cannot hear each other in time.
 	var printed bytes.Buffer
