@@ -124,7 +124,7 @@ func NewClient(cfg Config, host Host) *Client {
 	return c
 }
 
-// Transitions lists every row of every state machine in the package.
+// Transitions lists every row of the off-network state machines.
 func Transitions() []*Transition {
 	return slices.Concat(groupTable.transitions, typeTable.transitions, broadcastTable.transitions,
 		privateTable.transitions, privateTypeTable.transitions, alertTable.transitions, floorTable.transitions,

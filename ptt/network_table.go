@@ -1,10 +1,6 @@
 package ptt
 
-import (
-	"slices"
-
-	"github.com/sidelink-gw/sidelink-gw/codec/floor"
-)
+import "github.com/sidelink-gw/sidelink-gw/codec/floor"
 
 type networkState uint8
 
@@ -51,12 +47,6 @@ func (e networkEvent) String() string {
 var networkEvents = map[floor.Type]networkEvent{
 	floor.Granted: networkGranted, floor.Taken: networkTaken, floor.Idle: networkIdle,
 	floor.Deny: networkDeny, floor.Revoke: networkRevoke, floor.QueuePositionInfo: networkPosition,
-}
-
-// NetworkTransitions lists the rows of NetworkFloor and PreEstablished, which
-// Transitions leaves out.
-func NetworkTransitions() []*Transition {
-	return slices.Concat(networkFloorTable.transitions, preEstablishedTable.transitions)
 }
 
 var networkFloorTable = func() *table[*NetworkFloor, networkState, networkEvent] {

@@ -1,6 +1,7 @@
 package ptt
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -114,7 +115,7 @@ func TestNetworkTables(t *testing.T) {
 			t.Errorf("%v", *p.taken)
 		}
 	}
-	for _, tr := range NetworkTransitions() {
+	for _, tr := range slices.Concat(networkFloorTable.transitions, preEstablishedTable.transitions) {
 		if !seen[tr] {
 			t.Errorf("not taken: %v", *tr)
 		}

@@ -1,6 +1,8 @@
 // Package radio defines the link over which a radio sends and hears UDP
-// datagrams. Its subpackages provide the links: multicast for IP networks and
-// memory for use within one process; capture stores what went over them.
+// datagrams. Its subpackages provide the links: multicast for IP networks,
+// sidelink for LTE sidelink, and memory for use within one process. Beneath
+// sidelink lie pc5, its layer 2, and a physical layer: modem, or the simulated
+// air. Package capture stores what went over a link.
 package radio
 
 import (

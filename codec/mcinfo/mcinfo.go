@@ -18,8 +18,8 @@ const namespace = "urn:3gpp:ns:mcpttInfo:1.0"
 
 // Limits on what Parse takes and Marshal writes.
 const (
-	MaxLength = 16384 // octets of a body
-	MaxUsers  = 128   // in Info.NonAcknowledged
+	maxLength = 16384 // octets of a body
+	maxUsers  = 128   // in Info.NonAcknowledged
 	maxDepth  = 12
 )
 
@@ -64,7 +64,7 @@ type Info struct {
 	OriginatedBy    string // whose alert is meant
 	ClientID        string
 	AlertReceived   Flag
-	// NonAcknowledged lists the members that a call went ahead without.
+	// NonAcknowledged lists up to 128 members that a call went ahead without.
 	NonAcknowledged []string
 }
 
@@ -105,8 +105,8 @@ func (i *Info) elements() []element {
 
 // Marshal writes the body. It escapes markup, and refuses control characters.
 func (i *Info) Marshal() ([]byte, error) {
-	if len(i.NonAcknowledged) > MaxUsers {
-		return nil, fmt.Errorf("mcptt-info lists %d users; the limit is %d", len(i.NonAcknowledged), MaxUsers)
+	if len(i.NonAcknowledged) > maxUsers {
+		return nil, fmt.Errorf("mcptt-info lists %d users; the limit is %d", len(i.NonAcknowledged), maxUsers)
 	}
 	var b bytes.Buffer
 	b.WriteString(`<?xml version="1.0" encoding="UTF-8"?>` + "\r\n" + `<mcpttinfo xmlns="` + namespace + `"><mcptt-Params>`)
@@ -125,8 +125,8 @@ func (i *Info) Marshal() ([]byte, error) {
 		b.WriteString("</anyExt>")
 	}
 	b.WriteString("</mcptt-Params></mcpttinfo>")
-	if b.Len() > MaxLength {
-		return nil, fmt.Errorf("mcptt-info has %d octets; the limit is %d", b.Len(), MaxLength)
+	if b.Len() > maxLength {
+		return nil, fmt.Errorf("mcptt-info has %d octets; the limit is %d", b.Len(), maxLength)
 	}
 	return b.Bytes(), nil
 }

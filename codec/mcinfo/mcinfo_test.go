@@ -43,7 +43,7 @@ func TestMalformed(t *testing.T) {
 		body("<alert-ind>maybe</alert-ind>"): "neither",
 		`<!DOCTYPE a [<!ENTITY b "c">]>` + body(""):    "DTD",
 		body(strings.Repeat("<a>", 20)):                "nests",
-		body(strings.Repeat(" ", MaxLength)):           "limit",
+		body(strings.Repeat(" ", maxLength)):           "limit",
 		body(`<originated-by type="Encrypted"/>`):      "encrypted",
 		body(`<mc-org>a&#13;&#10;Via: other</mc-org>`): "control",
 	} {

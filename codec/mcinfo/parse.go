@@ -11,10 +11,10 @@ import (
 )
 
 // Parse reads a body. It takes bare text for a wrapped value and skips unknown
-// elements. It refuses a DTD, and a value that is encrypted.
+// elements. It refuses a DTD, a value that is encrypted, and more than 16 KiB.
 func Parse(body []byte) (*Info, error) {
-	if len(body) > MaxLength {
-		return nil, fmt.Errorf("mcptt-info has %d octets; the limit is %d", len(body), MaxLength)
+	if len(body) > maxLength {
+		return nil, fmt.Errorf("mcptt-info has %d octets; the limit is %d", len(body), maxLength)
 	}
 	p := parser{info: &Info{}}
 	p.elements = p.info.elements()
@@ -103,8 +103,8 @@ func (p *parser) set(e *element, value string) error {
 	switch {
 	case e.text != nil:
 		*e.text = value
-	case e.flag == nil && len(p.info.NonAcknowledged) == MaxUsers:
-		return fmt.Errorf("mcptt-info lists more than %d users", MaxUsers)
+	case e.flag == nil && len(p.info.NonAcknowledged) == maxUsers:
+		return fmt.Errorf("mcptt-info lists more than %d users", maxUsers)
 	case e.flag == nil:
 		if value != "" {
 			p.info.NonAcknowledged = append(p.info.NonAcknowledged, value)

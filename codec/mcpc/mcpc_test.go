@@ -86,10 +86,7 @@ func TestCallTypeCanBeLeftOut(t *testing.T) {
 	}
 }
 
-func TestDefaultsAndPrivacy(t *testing.T) {
-	if !(&Message{}).IsConfirmed() || (&Message{Present: HasAnswerState}).IsConfirmed() {
-		t.Error("only an Answer State of 0 means unconfirmed")
-	}
+func TestPrivacy(t *testing.T) {
 	for id, want := range map[string]bool{Anonymous: true, "anonymous@anonymous.invalid": true, "sip:alice@x.org": false} {
 		if (&Message{Inviting: id}).IsAnonymous() != want {
 			t.Errorf("%s: want %v", id, want)

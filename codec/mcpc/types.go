@@ -72,7 +72,7 @@ func (c CallType) String() string {
 	return strings.Join(items, ",")
 }
 
-// AnswerState tells whether the called side has answered.
+// AnswerState tells whether the called side has answered. A Connect without one counts as Confirmed.
 type AnswerState uint16
 
 // The answer states.
@@ -174,11 +174,6 @@ type Message struct {
 	CallType                   CallType
 	Cause                      ReasonCause
 	Reason                     ReasonCode // Acknowledge always has it, and no other message does
-}
-
-// IsConfirmed reports whether the call is answered, which holds unless the message denies it.
-func (m *Message) IsConfirmed() bool {
-	return m.Present&HasAnswerState == 0 || m.AnswerState == Confirmed
 }
 
 // IsAnonymous reports whether the inviting user asked for privacy, in either

@@ -15,12 +15,12 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 )
 
-// Parse reads a session description. It takes LF for CRLF, and does without
-// the lines that say nothing off-network. Of each kind of medium the first
-// that is not refused counts.
+// Parse reads a session description of up to 8 KiB. It takes LF for CRLF, and
+// does without the lines that say nothing off-network. Of each kind of medium
+// the first that is not refused counts, with its first 16 formats.
 func Parse(text string) (*Session, error) {
-	if len(text) > MaxLength {
-		return nil, fmt.Errorf("the SDP has %d octets; the limit is %d", len(text), MaxLength)
+	if len(text) > maxLength {
+		return nil, fmt.Errorf("the SDP has %d octets; the limit is %d", len(text), maxLength)
 	}
 	if !strings.HasPrefix(text, "v=0") {
 		return nil, errors.New("the SDP does not start with v=0")
@@ -99,7 +99,7 @@ func readMedia(d *pion.MediaDescription, session []pion.Attribute) Media {
 		}
 	}
 	for _, number := range d.MediaName.Formats {
-		if f, ok := readFormat(d, number); ok && len(m.Formats) < MaxFormats {
+		if f, ok := readFormat(d, number); ok && len(m.Formats) < maxFormats {
 			m.Formats = append(m.Formats, f)
 		}
 	}

@@ -11,8 +11,8 @@ import (
 
 // Limits on what Parse takes.
 const (
-	MaxLength  = 8192 // octets
-	MaxFormats = 16   // kept for each medium
+	maxLength  = 8192 // octets
+	maxFormats = 16   // kept for each medium
 )
 
 // Session is what a call's SDP says.

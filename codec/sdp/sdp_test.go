@@ -129,7 +129,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		written, err := session.Marshal()
-		if err != nil || len(written) > sdp.MaxLength {
+		if err != nil || len(written) > 8<<10 {
 			return
 		}
 		again, err := sdp.Parse(written)

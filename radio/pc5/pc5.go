@@ -12,17 +12,36 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
 )
 
-// What layer 2 shares with a physical layer.
-type (
-	Carrier      = lte.Carrier
-	CarrierError = lte.CarrierError
-	Band         = lte.Band
-	SCI          = lte.SCI
-	Tick         = lte.Tick
-	Grant        = lte.Grant
-	Block        = lte.Block
-	Reception    = lte.Reception
-)
+// Carrier is the preconfiguration that all radios on a frequency share: its
+// width in PRBs, its period, and the pools for control and data. Start from DefaultCarrier.
+type Carrier = lte.Carrier
+
+// CarrierError is the error of Carrier.Validate: a Problem, and the Fields that disagree.
+type CarrierError = lte.CarrierError
+
+// Band is the PRBs of a pool: Num from Start upwards, and Num from End downwards (TS 36.213 14.2.3).
+type Band = lte.Band
+
+// Tick tells layer 2 that a subframe has been received. Count rises with each
+// subframe, Index is its place in the cycle of 10,240, and Lead is how many
+// subframes ahead the physical layer needs what it is to send.
+type Tick = lte.Tick
+
+// SCI is sidelink control information of format 0 (TS 36.212 5.4.3.1.1):
+// FirstPRB, PRBs, TRPT, MCS, and the low 8 bits of the Destination's ID.
+type SCI = lte.SCI
+
+// Grant has the physical layer send an SCI on a control Resource, in the period
+// whose first subframe has the Count Start.
+type Grant = lte.Grant
+
+// Block has the physical layer send Data four times, as the transport block of
+// that Number in an earlier Grant.
+type Block = lte.Block
+
+// Reception is the fate of one Block whose SCI was heard, with its Power and
+// SNR. Data is nil if its CRC failed.
+type Reception = lte.Reception
 
 // DefaultCarrier has a period of 40 ms: 8 subframes of control, then 32 of data, on all PRBs.
 func DefaultCarrier(prbs int) Carrier { return lte.DefaultCarrier(prbs) }

@@ -19,7 +19,9 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/radio/pc5"
 )
 
-// Device is the modem's radio front end.
+// Device is the modem's radio front end: its Driver (uhd, zmq, file or channel)
+// with Args, FrequencyHz, TxGain and RxGain in dB, ClockSource, TimeSource and
+// SendDelayNs. A uhd device sends nothing unless Transmit is set.
 type Device = modemlink.Device
 
 // CheckDevice says why a modem would refuse one of srsRAN's devices on a carrier. It touches none.

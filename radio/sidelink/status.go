@@ -25,7 +25,8 @@ const (
 	Healthy     State = "healthy"
 )
 
-// ModemCounters count from the modem's start.
+// ModemCounters count from the modem's start: SCIs heard and Unfollowed, what
+// was Late, the device's Underflows and Overflows, and Resyncs.
 type ModemCounters = modemlink.Counters
 
 // Status is a sidelink's condition at one moment.

@@ -72,9 +72,6 @@ func (i Identity) String() string {
 	return i.URI
 }
 
-// Purpose returns the tag of the key that the message carries.
-func (m *Message) Purpose() Purpose { return Purpose(m.CSBID >> purposeShift) }
-
 // Time returns when the message was made. Its seconds wrap every 136 years, so
 // this is the reading nearest to now, or to 2026 if now is earlier.
 func (m *Message) Time(now time.Time) time.Time { return m.time.near(now) }

@@ -48,7 +48,7 @@ func TestParseTakesAnyOrderAndMap(t *testing.T) {
 		for i := range payloads {
 			m := must(Parse(assemble(csMap, slices.Concat(payloads[i:], payloads[:i])...)))
 			same(t, "ends", []Identity{m.Initiator, m.Responder}, []Identity{{URI: alice, KMS: "a"}, {URI: bob, KMS: "b"}})
-			same(t, "purpose", m.Purpose(), PCK)
+			same(t, "purpose", Key{ID: m.CSBID}.Purpose(), PCK)
 		}
 	}
 }

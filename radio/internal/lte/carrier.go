@@ -1,6 +1,9 @@
 // Package lte is what layer 2, the modem and the simulated air agree on: the
 // resource pools of LTE sidelink mode 2, and what passes between MAC and PHY.
 // It covers FDD with the normal cyclic prefix and no hopping.
+//
+// Package pc5 exports Carrier, CarrierError, Band, SCI, Tick, Grant, Block and
+// Reception by alias, so their fields and methods are as fixed as any public name.
 package lte
 
 import (

@@ -17,8 +17,8 @@ type SCI struct {
 // SCILength is the number of bits of an SCI 0 on a carrier, without its CRC.
 func SCILength(prbs int) int { return 32 + bits.Len(uint(prbs*(prbs+1)/2-1)) }
 
-// Pack returns the SCI in the low SCILength bits, with no hopping and no timing advance.
-func (s SCI) Pack(prbs int) uint64 {
+// PackSCI returns the SCI in the low SCILength bits, with no hopping and no timing advance.
+func PackSCI(s SCI, prbs int) uint64 {
 	riv := prbs*(s.PRBs-1) + s.FirstPRB
 	if s.PRBs-1 > prbs/2 {
 		riv = prbs*(prbs-s.PRBs+1) + prbs - 1 - s.FirstPRB
@@ -28,7 +28,7 @@ func (s SCI) Pack(prbs int) uint64 {
 
 var errHopping = errors.New("the SCI asks for frequency hopping, or for PRBs beyond the carrier")
 
-// UnpackSCI undoes Pack. Pool.Check must pass before the result is used.
+// UnpackSCI undoes PackSCI. Pool.Check must pass before the result is used.
 func UnpackSCI(word uint64, prbs int) (SCI, error) {
 	riv := int(word >> 31 & 0xffff) // a hopping flag makes it too large
 	s := SCI{FirstPRB: riv % prbs, PRBs: riv/prbs + 1, TRPT: int(word >> 24 & 0x7f), MCS: int(word >> 19 & 0x1f), Destination: uint8(word)}

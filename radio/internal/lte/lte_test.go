@@ -10,7 +10,7 @@ import (
 
 func TestSCI(t *testing.T) {
 	want, _ := strconv.ParseUint(strings.ReplaceAll("0 010000001 0111000 00111 00000000000 11101111", " ", ""), 2, 64)
-	if got := (SCI{4, 6, 56, 7, 0xef}).Pack(25); got != want {
+	if got := PackSCI(SCI{4, 6, 56, 7, 0xef}, 25); got != want {
 		t.Errorf("packed %b", got)
 	}
 	for i, prbs := range Bandwidths {
@@ -20,7 +20,7 @@ func TestSCI(t *testing.T) {
 		for first := range prbs {
 			for width := 1; first+width <= prbs; width++ {
 				s := SCI{first, width, 105, 20, 0x81}
-				if got, err := UnpackSCI(s.Pack(prbs), prbs); got != s || err != nil {
+				if got, err := UnpackSCI(PackSCI(s, prbs), prbs); got != s || err != nil {
 					t.Fatalf("%+v came back as %+v, %v", s, got, err)
 				}
 			}
@@ -103,7 +103,7 @@ func TestControlMayNotFallOnSync(t *testing.T) {
 
 func FuzzSCI(f *testing.F) {
 	p, _ := NewPool(DefaultCarrier(25))
-	f.Add(SCI{4, 6, 56, 7, 0xef}.Pack(25))
+	f.Add(PackSCI(SCI{4, 6, 56, 7, 0xef}, 25))
 	f.Fuzz(func(t *testing.T, word uint64) {
 		if s, err := UnpackSCI(word, 25); err == nil && p.Check(s) == nil && (s.FirstPRB < 0 || s.FirstPRB+s.PRBs > 25 || len(p.Occasions(nil, s.TRPT)) == 0) {
 			t.Errorf("accepted %+v", s)

@@ -57,6 +57,7 @@ type Setup struct {
 }
 
 // Device is the modem's radio front end. The simulated air ignores it.
+// Package sidelink exports it by alias, so its fields are fixed.
 type Device struct {
 	Driver string `json:"driver"` // uhd, zmq, file or channel
 	Args   string `json:"args"`
@@ -104,6 +105,7 @@ type Report struct {
 }
 
 // Counters count from the physical layer's start.
+// Package sidelink exports them by alias, so the fields are fixed.
 type Counters struct {
 	SCIs       uint64 `json:"scis"`       // heard, for any destination
 	Late       uint64 `json:"late"`       // grants, blocks and bursts that missed their time

@@ -43,7 +43,7 @@ func (r *Radio) SendControl(out []complex64, prb int, sci lte.SCI) error {
 	}
 	c := r.controlChannel(0)
 	c.first = perPRB * prb
-	r.codec.EncodeWord(r.coded[:c.codedBits()], sci.Pack(r.PRBs), lte.SCILength(r.PRBs))
+	r.codec.EncodeWord(r.coded[:c.codedBits()], lte.PackSCI(sci, r.PRBs), lte.SCILength(r.PRBs))
 	r.put(c)
 	r.modulate(out)
 	return nil
