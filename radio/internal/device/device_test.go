@@ -26,6 +26,7 @@ func TestPlans(t *testing.T) {
 		want   RF
 	}{
 		{usrp(" type = b200 ,"), RF{Args: "type=b200", FrequencyHz: 793e6}},
+		{usrp("type=b200,master_clock_rate=30.72e6"), RF{Args: "type=b200,master_clock_rate=30.72e6", FrequencyHz: 793e6}},
 		{with(usrp("type=x300,addr=192.0.2.2"), func(d *modemlink.Device) {
 			d.Transmit, d.TxGain, d.RxGain, d.ClockSource, d.TimeSource = true, 20, 10, "gpsdo", "gpsdo"
 		}), RF{Args: "type=x300,addr=192.0.2.2,clock=gpsdo", FrequencyHz: 793e6, TxGain: 20, RxGain: 10, Traits: Traits{CanSend: true}}},
@@ -59,6 +60,11 @@ func TestRefusals(t *testing.T) {
 		{usrp("type=n3xx,addr=192.0.2.2,find_all=1"), "search the network"},
 		{usrp("type=b200,type1=x300"), "search the network"},
 		{usrp("type=b200,tx_freq0=1e9"), "take tx_freq0 out"},
+		{usrp("type=b200,dsp_freq_tx0_hz=1e6"), "take dsp_freq_tx0_hz out"},
+		{usrp("type=b200,lo_freq_offset_hz=5e6"), "take lo_freq_offset_hz out"},
+		{usrp("type=x300,addr=192.0.2.2,master_clock_rate=200e6"), "not a multiple"},
+		{usrp("type=x4xx,addr=192.0.2.2"), "needs master_clock_rate"},
+		{usrp("type=usrp2,addr=192.0.2.2"), "the type in args"}, // its 100 MHz give no rate of LTE
 		{usrp("type=b200,name=" + strings.Repeat("x", 256)), "at most"},
 		{with(b200, func(d *modemlink.Device) { d.FrequencyHz = 0 }), "no default"},
 		{with(b200, func(d *modemlink.Device) { d.FrequencyHz = 793 }), "in hertz"},

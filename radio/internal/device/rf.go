@@ -3,6 +3,7 @@ package device
 import (
 	"errors"
 	"fmt"
+	"math"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -64,7 +65,7 @@ func PlanRF(d modemlink.Device, rate int) (RF, error) {
 	switch d.Driver {
 	case UHD:
 		rf.CanSend, rf.TxGain, rf.RxGain = d.Transmit, d.TxGain, d.RxGain
-		args, err = uhdArgs(d, args)
+		args, err = uhdArgs(d, args, rate)
 	case ZMQ:
 		rf.Stepped, rf.CanSend = true, args.Get("tx_port") != ""
 		args, err = streamArgs(args, rate, "rx_port", "rx_port=tcp://127.0.0.1:2001,tx_port=tcp://127.0.0.1:2000")
@@ -102,7 +103,7 @@ func streamArgs(args Args, rate int, source, example string) (Args, error) {
 	return args, nil
 }
 
-func uhdArgs(d modemlink.Device, args Args) (Args, error) {
+func uhdArgs(d modemlink.Device, args Args, rate int) (Args, error) {
 	if d.FrequencyHz == 0 {
 		return nil, errors.New("a uhd device needs a frequency, and there is no default: set one that you are licensed to use")
 	}
@@ -110,10 +111,15 @@ func uhdArgs(d modemlink.Device, args Args) (Args, error) {
 		return nil, err
 	}
 	for _, arg := range args {
-		// srsRAN would act on these behind the settings' back.
-		if key := strings.TrimRight(arg.Key, "0123456789"); slices.Contains([]string{"tx_freq", "rx_freq", "sampling_rate", "clock", "clock_source", "time_source", "silent"}, key) {
+		// srsRAN would act on these behind the settings' back. With dsp_freq_tx0_hz it
+		// even reports the frequency that was asked for, and sends on another.
+		key := strings.TrimRight(arg.Key, "0123456789")
+		if strings.Contains(key, "freq") || slices.Contains([]string{"sampling_rate", "clock", "clock_source", "time_source", "silent"}, key) {
 			return nil, fmt.Errorf("take %s out of args: frequency, rate, clock and time source and fault reports follow the other settings", arg.Key)
 		}
+	}
+	if err := checkMasterClock(args, rate); err != nil {
+		return nil, err
 	}
 	switch d.ClockSource {
 	case "", "internal":
@@ -127,6 +133,20 @@ func uhdArgs(d modemlink.Device, args Args) (Args, error) {
 		return nil, fmt.Errorf("the time source is internal, or gpsdo with that clock source; srsRAN cannot select %q. Radios take their timing from each other, so leave it out", t)
 	}
 	return args, nil
+}
+
+// checkMasterClock refuses a clock that cannot be divided down to the rate. UHD
+// would take the nearest rate, and srsRAN reports the one that was asked for.
+func checkMasterClock(args Args, rate int) error {
+	text := args.Get("master_clock_rate")
+	hz, err := strconv.ParseFloat(text, 64)
+	switch kind := args.Get("type"); {
+	case text == "" && kind == "x4xx":
+		return errors.New("type=x4xx needs master_clock_rate=245.76e6 in args: srsRAN would ask for that of a B200")
+	case text != "" && (err != nil || hz <= 0 || math.Mod(hz, float64(rate)) != 0):
+		return fmt.Errorf("master_clock_rate=%s is not a multiple of the carrier's %d samples a second: change it, or leave it out", text, rate)
+	}
+	return nil
 }
 
 // checkAddress refuses what makes UHD broadcast in search of devices.
@@ -148,12 +168,12 @@ func checkAddress(args Args) error {
 		return errors.New("args needs a type, such as type=b200: without one UHD searches the network")
 	case "b200":
 		return nil
-	case "x300", "n3xx", "e3xx", "x4xx", "usrp2":
+	case "x300", "n3xx", "e3xx", "x4xx":
 		if args.Get("addr") == "" {
 			return fmt.Errorf("type=%s needs addr= with the device's address: without one UHD searches the network", kind)
 		}
 		return nil
 	default:
-		return fmt.Errorf("the type in args is b200 (also for a B210 or B205mini), x300, x4xx, n3xx, e3xx or usrp2, not %q", kind)
+		return fmt.Errorf("the type in args is b200 (also for a B210 or B205mini), x300, x4xx, n3xx or e3xx, not %q", kind)
 	}
 }
