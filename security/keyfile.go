@@ -1,14 +1,12 @@
 package security
 
 import (
-	"bytes"
+	"cmp"
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -73,27 +71,16 @@ func (k GroupKey) fields() (fields []string) {
 	return append(fields, fmt.Sprintf(`gmk: "%x"`, k.GMK), fmt.Sprintf(`gmk_id: "%08x"`, k.ID), fmt.Sprintf(`rand: "%x"`, k.RAND))
 }
 
-// yamlLine takes the line from a YAML error, whose other words may quote the secret.
-var yamlLine = regexp.MustCompile(`^yaml: (line \d+: )`)
-
 func parseKeys(text []byte) ([]GroupKey, error) {
+	tops, err := textfile.ParseYAML(text)
+	if err != nil {
+		return nil, err
+	}
 	var keys []GroupKey
-	// Text pasted from a page or a mail brings no-break spaces.
-	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
-	for dec := yaml.NewDecoder(bytes.NewReader(text)); ; {
-		var doc yaml.Node
-		if err := dec.Decode(&doc); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			where := ""
-			if m := yamlLine.FindStringSubmatch(err.Error()); m != nil {
-				where = m[1]
-			}
-			return nil, fmt.Errorf("%snot valid YAML, perhaps cut short", where)
-		}
-		entries := doc.Content
-		if len(entries) == 1 && entries[0].Kind == yaml.SequenceNode {
-			entries = entries[0].Content
+	for _, top := range tops {
+		entries := []*yaml.Node{top}
+		if top.Kind == yaml.SequenceNode {
+			entries = top.Content
 		}
 		for _, entry := range entries {
 			if entry.Tag == "!!null" {
@@ -124,17 +111,18 @@ func parseKey(entry *yaml.Node) (k GroupKey, err error) {
 	var seen []string
 	for pair := range slices.Chunk(entry.Content, 2) {
 		name := strings.ReplaceAll(strings.ToLower(pair[0].Value), "-", "_")
+		value := cmp.Or(pair[1].Alias, pair[1])
 		switch {
 		case slices.Contains(seen, name):
 			err = fmt.Errorf("%s is given twice", name)
 		case name == "activation":
-			k.Activation, err = parseKeyTime(name, pair[1])
+			k.Activation, err = parseKeyTime(name, value)
 		case name == "expiry":
-			k.Expiry, err = parseKeyTime(name, pair[1])
+			k.Expiry, err = parseKeyTime(name, value)
 		case !slices.Contains(keyFields, name):
 			err = errors.New("unknown name; the names are gmk, gmk_id, rand, activation and expiry")
 		default:
-			err = k.setField(name, pair[1])
+			err = k.setField(name, value)
 		}
 		if err != nil {
 			return GroupKey{}, fmt.Errorf("line %d: %w", pair[0].Line, err)

@@ -2,6 +2,8 @@ package config
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/tls"
 	"errors"
 	"net/netip"
 	"os"
@@ -79,6 +81,16 @@ func ReadToken(path string) ([]byte, error) {
 		err = errors.New(path + " must hold one token of 16 to 512 ASCII characters with no space, as from `openssl rand -hex 16`")
 	}
 	return text, err
+}
+
+// ReadKeyPair is tls.LoadX509KeyPair for files that an editor may have saved.
+func ReadKeyPair(certFile, keyFile string) (tls.Certificate, error) {
+	certificate, errCert := textfile.Read(certFile, maxFileSize)
+	key, errKey := textfile.Read(keyFile, maxFileSize)
+	if err := cmp.Or(errCert, errKey); err != nil {
+		return tls.Certificate{}, err
+	}
+	return tls.X509KeyPair(certificate, key)
 }
 
 func (s *Settings) loadToken(r *report) {

@@ -8,12 +8,6 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// Bounds on a YAML tree with its aliases followed.
-const (
-	maxNodes = 10000
-	maxDepth = 16
-)
-
 // Apply sets the keys in a YAML mapping, laid out as in a settings file. A
 // list of groups replaces the one in s. It touches no file and leaves paths as
 // written; copies of s are not affected. Call Validate after the last Apply.
@@ -84,28 +78,12 @@ func flatten(node *yaml.Node, source, dir string, r *report) *document {
 	if node.Kind == yaml.DocumentNode && len(node.Content) == 1 {
 		node = node.Content[0]
 	}
-	if budget := maxNodes; !bounded(node, maxDepth, &budget) {
-		r.add(d.at(node), "", "", "more than %d values or %d levels with aliases followed; settings need far fewer", maxNodes, maxDepth)
-		return d
-	}
 	d.places[""] = given{Origin: Origin{Source: source}}
 	if source == "" {
 		d.places[""] = given{Origin: d.at(node)}
 	}
 	d.mapping("", node)
 	return d
-}
-
-func bounded(n *yaml.Node, depth int, budget *int) bool {
-	if *budget--; *budget < 0 || depth < 0 {
-		return false
-	}
-	for _, child := range target(n).Content {
-		if !bounded(child, depth-1, budget) {
-			return false
-		}
-	}
-	return true
 }
 
 func target(n *yaml.Node) *yaml.Node {
@@ -148,9 +126,12 @@ func (d *document) entry(name string, at Origin, n *yaml.Node, inGroup bool) {
 	section := slices.Contains(d.schema.sections, name)
 	if !known && !section && name != groupsKey {
 		// The value is left out: it may be a secret in the wrong file.
-		if leaf(name) == "<<" {
+		switch {
+		case leaf(name) == "<<":
 			d.report.add(at, name, "", "YAML merge keys are not read; write the keys out")
-		} else {
+		case len(d.report.faults) > maxFaults: // it is only counted, and a suggestion is dear
+			d.report.add(at, name, "", "unknown key")
+		default:
 			d.report.add(at, name, "", "%s", d.schema.unknown(name))
 		}
 		return

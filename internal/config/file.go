@@ -3,10 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
@@ -39,37 +36,19 @@ func reason(err error) error {
 	return err
 }
 
-var (
-	idleIndent = regexp.MustCompile(`(?m)^[ \t]+(#|$)`)
-	tabIndent  = regexp.MustCompile(`(?m)^[ -]*\t`)
-	yamlError  = regexp.MustCompile(`^(?s)(?:yaml: )?(?:line (\d+): )?(.*)$`)
-)
-
+// parse returns the top node of a text, which is zero if the text is empty and nil after a fault.
 func parse(source, text string, r *report) *yaml.Node {
-	// YAML refuses a tab even before a comment or on an empty line.
-	text = idleIndent.ReplaceAllString(text, "$1")
-	// Text pasted from a web page has no-break spaces, which YAML reads as letters.
-	text = strings.ReplaceAll(text, "\u00a0", " ")
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	root := new(yaml.Node)
-	err := decoder.Decode(root)
-	for err == nil {
-		var more yaml.Node
-		if err = decoder.Decode(&more); err == nil && !isNull(more.Content[0]) {
-			r.add(Origin{source, more.Line}, "", "", "a second YAML document starts here; a file holds only one, so remove the ---")
-			return nil
-		}
+	tops, err := textfile.ParseYAML([]byte(text))
+	switch fault, failed := errors.AsType[*textfile.YAMLError](err); {
+	case failed && fault.Parser != "":
+		r.add(Origin{source, fault.Line}, "", "", "not valid YAML (%s); check the indentation, quotes and the space after each colon near here", clip(fault.Parser))
+	case failed:
+		r.add(Origin{source, fault.Line}, "", "", "%s", fault.Problem)
+	case len(tops) > 1:
+		r.add(Origin{source, max(tops[1].Line-1, 1)}, "", "", "a second YAML document starts here; a file holds only one, so remove the ---")
+	default:
+		return append(tops, new(yaml.Node))[0]
 	}
-	if errors.Is(err, io.EOF) {
-		return root
-	}
-	if tab := tabIndent.FindStringIndex(text); tab != nil {
-		r.add(Origin{source, 1 + strings.Count(text[:tab[0]], "\n")}, "", "", "indented with a tab, which YAML forbids; indent with spaces")
-		return nil
-	}
-	m := yamlError.FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(m[1]) // 0 where the parser names none
-	r.add(Origin{source, line}, "", "", "not valid YAML (%s); check the indentation, quotes and the space after each colon near here", clip(m[2]))
 	return nil
 }
 
@@ -92,13 +71,10 @@ func ParseYAML(source, text string) (*yaml.Node, error) {
 	if err := r.err(); err != nil {
 		return nil, err
 	}
-	if len(root.Content) == 0 {
+	if root.IsZero() {
 		return nil, fmt.Errorf("%s: the file is empty", source)
 	}
-	if budget := 10 * maxNodes; !bounded(root, maxDepth, &budget) {
-		return nil, fmt.Errorf("%s: more than %d values or %d levels with aliases followed", source, 10*maxNodes, maxDepth)
-	}
-	return root.Content[0], nil
+	return root, nil
 }
 
 // Suggest words the remedy for a name that is not among the candidates.

@@ -35,6 +35,9 @@ type Network struct {
 	DeadAfter      time.Duration
 }
 
+// Protected reports whether there is a bridge, and it encrypts on the network.
+func (n *Network) Protected() bool { return n.Server != "" && n.Media != MediaNone }
+
 // GroupNetwork is the on-network group that a group is bridged to.
 type GroupNetwork struct {
 	ID      string // "" for none

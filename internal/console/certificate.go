@@ -37,7 +37,7 @@ func loadCertificate(api config.API, stateDir string) (tls.Certificate, error) {
 			}
 		}
 	}
-	certificate, err := tls.LoadX509KeyPair(certFile, keyFile)
+	certificate, err := config.ReadKeyPair(certFile, keyFile)
 	if err != nil {
 		err = fmt.Errorf("api.tls: %w; %s", err, remedy)
 	}

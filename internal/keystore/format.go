@@ -2,16 +2,18 @@ package keystore
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
 	"github.com/sidelink-gw/sidelink-gw/security/mikey"
 )
 
@@ -105,16 +107,44 @@ func (d document) encode(comment string) ([]byte, error) {
 // yamlLine takes the line from a YAML error, whose other words may quote a secret.
 var yamlLine = regexp.MustCompile(`^yaml: (?:unmarshal errors:\s+)?(line \d+: )`)
 
+// fieldNames are the keys of a document and its parts.
+var fieldNames = strings.Fields(`kind version user certificates key_sets z ksak pgk_id pgk checksum
+	kms period_seconds offset_seconds pub_enc pub_auth domains period rsk ssk pvt`)
+
+// lowerKeys puts every key in lower case, and returns the first that is unknown or repeated.
+func lowerKeys(n *yaml.Node) (odd *yaml.Node) {
+	var seen []string
+	for i, child := range n.Content {
+		if n.Kind != yaml.MappingNode || i%2 == 1 {
+			odd = cmp.Or(odd, lowerKeys(child))
+			continue
+		}
+		if child.Value = strings.ToLower(child.Value); slices.Contains(seen, child.Value) || !slices.Contains(fieldNames, child.Value) {
+			// Cut off here, the mapping cannot keep the decoder comparing keys.
+			n.Content = n.Content[:i]
+			return cmp.Or(odd, child)
+		}
+		seen = append(seen, child.Value)
+	}
+	return odd
+}
+
 func decode(text []byte, kind Kind) (*document, error) {
-	d := new(document)
-	decoder := yaml.NewDecoder(bytes.NewReader(bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))))
-	decoder.KnownFields(true)
-	err := decoder.Decode(d)
-	switch {
-	case errors.Is(err, io.EOF):
+	tops, err := textfile.ParseYAML(text)
+	if err != nil {
+		return nil, err
+	}
+	if len(tops) == 0 {
 		return nil, errors.New("empty or cut short")
+	}
+	d, odd := new(document), lowerKeys(tops[0])
+	err = tops[0].Decode(d)
+	d.Kind = Kind(strings.ToLower(string(d.Kind)))
+	switch {
 	case d.Version > formatVersion:
 		return nil, fmt.Errorf("written in format %d by a later release, and this one reads format %d; upgrade sidelink-gw", d.Version, formatVersion)
+	case odd != nil:
+		return nil, fmt.Errorf("line %d: cut short, damaged or not a %s key file", odd.Line, kind)
 	case err != nil:
 		where := ""
 		if m := yamlLine.FindStringSubmatch(err.Error()); m != nil {
@@ -125,10 +155,7 @@ func decode(text []byte, kind Kind) (*document, error) {
 		return nil, errors.New("cut short or edited: kind, version or the final checksum is missing or wrong")
 	case !bytes.Equal(d.Checksum, d.sum()):
 		return nil, errors.New("cut short, damaged or edited: the checksum does not match")
-	}
-	// Two files joined would otherwise lose the second one's keys at the next write.
-	var rest yaml.Node
-	if err := decoder.Decode(&rest); !errors.Is(err, io.EOF) && (err != nil || len(rest.Content) != 1 || rest.Content[0].Tag != "!!null") {
+	case len(tops) > 1: // two files joined would otherwise lose the second one's keys at the next write
 		return nil, errors.New("damaged: more text follows the checksum")
 	}
 	return d, nil

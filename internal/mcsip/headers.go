@@ -14,8 +14,6 @@ import (
 
 const (
 	icsiTag = `+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"`
-	// Tags are the feature tags that follow the URI in a Contact.
-	Tags = ";+g.3gpp.mcptt;" + icsiTag
 	// Service goes in P-Preferred-Service and P-Asserted-Service.
 	Service = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 	// InfoPackage names an INFO that carries mcptt-info.

@@ -3,7 +3,6 @@ package onnet
 import (
 	"bytes"
 	"errors"
-	"log/slog"
 	"regexp"
 	"strings"
 	"time"
@@ -18,8 +17,6 @@ const (
 	maxTransactions = 512 // each way
 	maxRetries      = 3   // of one request, for challenges and session timers
 )
-
-var silence = slog.New(slog.DiscardHandler)
 
 // outcome gets a final response. err is nil for a 2xx alone; res is nil if none came.
 type outcome func(res *sip.Response, err error)
@@ -37,7 +34,7 @@ type transaction struct {
 // start sends a request. done runs later, under the lock, unless the link is dropped.
 func (l *link) start(req *sip.Request, done outcome) *transaction {
 	key, err := sip.ClientTxKeyMake(req)
-	t := &transaction{tx: sip.NewClientTx(key, req, l, silence), req: req, done: done}
+	t := &transaction{tx: sip.NewClientTx(key, req, l, mcsip.Silence), req: req, done: done}
 	if len(l.clients) >= maxTransactions {
 		err = errors.New("too many requests are unanswered")
 	}
@@ -168,12 +165,10 @@ func (l *link) request(req *sip.Request, data []byte) {
 		if d := l.c.dialogOf(req); d != nil {
 			d.acknowledged(req)
 		}
+		return // given to a transaction, each ACK would wait in a goroutine of sipgo's
 	}
 	if tx := l.servers[key]; tx != nil {
 		_ = tx.Receive(req) // a repeat; it fails only for another method under the same branch
-		return
-	}
-	if req.IsAck() {
 		return
 	}
 	res := l.c.answer(req, len(l.servers) >= maxTransactions)
@@ -182,7 +177,7 @@ func (l *link) request(req *sip.Request, data []byte) {
 		l.write(res)
 		return
 	}
-	tx := sip.NewServerTx(key, req, l, silence)
+	tx := sip.NewServerTx(key, req, l, mcsip.Silence)
 	if err := errors.Join(tx.Init(), tx.Respond(res)); err != nil {
 		l.fail(lost(err))
 	}

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
+	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
 )
 
 // moveOutputs points what the radio would write in dir to DataDir. It changes
@@ -33,18 +34,18 @@ func (l *Layout) moveOutputs(text []byte, dir string, s *config.Settings) ([]byt
 var plainPath = regexp.MustCompile(`^[\w./-]+$`)
 
 func setValue(text []byte, key, path string) ([]byte, error) {
-	var document yaml.Node
-	if err := yaml.Unmarshal(text, &document); err != nil {
+	tops, err := textfile.ParseYAML(text)
+	if err != nil {
 		return nil, err
 	}
 	byHand := fmt.Errorf("cannot change %s as it is written: set it to %s", key, path)
-	if len(document.Content) == 0 {
+	if len(tops) == 0 {
 		return nil, byHand
 	}
 	if !plainPath.MatchString(path) {
 		path = strconv.Quote(path)
 	}
-	top := document.Content[0]
+	top := tops[0]
 	node := lookUp(top, key)
 	if node == nil {
 		if strings.Contains(key, ".") || top.Style == yaml.FlowStyle {

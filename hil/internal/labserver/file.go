@@ -10,6 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/textfile"
 	"github.com/sidelink-gw/sidelink-gw/internal/yamlfile"
 	"github.com/sidelink-gw/sidelink-gw/security"
@@ -30,13 +31,9 @@ func Load(path, name string) (Config, error) {
 		return Config{}, err
 	}
 	f := &reader{yamlfile.File{Name: path}}
-	var document yaml.Node
-	if err := yaml.Unmarshal(text, &document); err != nil {
-		return Config{}, fileError(path, err)
-	}
-	root := &yaml.Node{Kind: yaml.MappingNode, Line: 1}
-	if len(document.Content) > 0 {
-		root = document.Content[0]
+	root, err := config.ParseYAML(path, string(text))
+	if err != nil {
+		return Config{}, err
 	}
 	top := f.Mapping(root, "version", "servers", "users", "groups", "timers", "preemptive_priority", "send_call_type")
 	if f.Text(top.Get("version")) != "1" {
@@ -96,7 +93,10 @@ func (f *reader) servers(c *Config, root *yaml.Node, list []*yaml.Node, name str
 	var names []string
 	for _, n := range list {
 		m := f.Mapping(n, "name", "listen", "transport", "tls")
-		p := Peer{Name: f.Text(m.Get("name")), Transport: f.Text(m.Get("transport"))}
+		p := Peer{Name: f.Text(m.Get("name"))}
+		if transport := m.Get("transport"); f.Text(transport) != "" {
+			p.Transport = f.OneOf(transport, "transport", []string{"udp", "tcp", "tls"})
+		}
 		var err error
 		if p.Address, err = netip.ParseAddrPort(f.Text(m.Get("listen"))); err != nil {
 			f.Fail(n, "listen must be an address and port, such as 127.0.0.1:5060")
@@ -122,20 +122,20 @@ func (f *reader) servers(c *Config, root *yaml.Node, list []*yaml.Node, name str
 }
 
 func (f *reader) tls(n *yaml.Node, m yamlfile.Mapping) *tls.Config {
-	pair, err := tls.LoadX509KeyPair(f.path(m.Get("certificate")), f.path(m.Get("key")))
+	pair, err := config.ReadKeyPair(f.path(m.Get("certificate")), f.path(m.Get("key")))
 	if err != nil {
 		f.Fail(n, "tls needs a certificate and its key, as PEM files: %v", err)
 	}
-	config := &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
+	secure := &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
 	if ca := m.Get("ca"); ca != nil {
-		config.RootCAs = x509.NewCertPool()
+		secure.RootCAs = x509.NewCertPool()
 		if pem, err := textfile.Read(f.path(ca), maxFileSize); err != nil {
 			f.Fail(ca, "%v", err)
-		} else if !config.RootCAs.AppendCertsFromPEM(pem) {
+		} else if !secure.RootCAs.AppendCertsFromPEM(pem) {
 			f.Fail(ca, "the file holds no PEM certificate")
 		}
 	}
-	return config
+	return secure
 }
 
 func (f *reader) group(m yamlfile.Mapping) Group {

@@ -28,8 +28,9 @@ func TestFaultyFiles(t *testing.T) {
 	const good = "version: 1\nusers: [{id: 'sip:a@x'}]\ngroups: [{id: 'sip:g@x', members: ['sip:a@x']}]\n"
 	edit := func(old, new string) string { return strings.Replace(good, old, new, 1) }
 	for text, want := range map[string]string{
-		"":                                      "version: 1",
-		"[":                                     "line 1",
+		"":                                      "the file is empty",
+		"users: []":                             "version: 1",
+		"[":                                     "lab.yaml:1: not valid YAML",
 		edit("1", "2"):                          "reads version 1",
 		edit("members", "membres"):              "membres",
 		edit("['sip:a@x']", "['sip:b@x']"):      "not listed under users",

@@ -23,6 +23,7 @@ import (
 	"github.com/emiago/sipgo/sip"
 	"golang.org/x/net/netutil"
 
+	"github.com/sidelink-gw/sidelink-gw/internal/mcsip"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
@@ -37,12 +38,9 @@ const (
 
 const maxPorts = 400 // pairs of media sockets: one for each leg or pre-established session
 
-func init() {
-	// An INVITE with its XML passes the 1300 octets at which sipgo refuses UDP.
-	sip.UDPMTUSize = max(sip.UDPMTUSize, maxMessage+200)
-	// Its connections, which take no logger, would warn of every orderly close.
-	sip.SetDefaultLogger(slog.New(slog.DiscardHandler))
-}
+// An INVITE with its XML passes the 1300 octets at which sipgo refuses UDP. The
+// limit is a global without a lock; only this server uses sipgo's transports.
+func init() { sip.UDPMTUSize = max(sip.UDPMTUSize, maxMessage+200) }
 
 // Server is a running lab server.
 type Server struct {
@@ -104,10 +102,9 @@ func Start(config Config) (*Server, error) {
 			s.groups[g.ID].receiver = security.NewGroupReceiver(g.Keys, security.MCPTT)
 		}
 	}
-	quiet := slog.New(slog.DiscardHandler) // sipgo would log whole messages, credentials included
 	ua, err := sipgo.NewUA(sipgo.WithUserAgentParser(newParser()), sipgo.WithUserAgenTLSConfig(config.TLS),
-		sipgo.WithUserAgentTransportLayerOptions(sip.WithTransportLayerLogger(quiet)),
-		sipgo.WithUserAgentTransactionLayerOptions(sip.WithTransactionLayerLogger(quiet),
+		sipgo.WithUserAgentTransportLayerOptions(sip.WithTransportLayerLogger(mcsip.Silence)),
+		sipgo.WithUserAgentTransactionLayerOptions(sip.WithTransactionLayerLogger(mcsip.Silence),
 			sip.WithTransactionLayerUnhandledResponseHandler(func(*sip.Response) {})))
 	if err != nil {
 		return nil, err
