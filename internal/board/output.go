@@ -13,7 +13,7 @@ import (
 type Output struct {
 	wire config.Wire
 	pin  pin // nil once closed
-	// The state is remembered, since periph's Read turns an output into an input.
+	// The state is remembered: an output cannot be read.
 	active, known bool
 }
 

@@ -28,7 +28,7 @@ var systemChips = sync.OnceValues(func() (Chips, error) {
 	for _, c := range gpioioctl.Chips {
 		chip := Chip{Name: c.Name(), Label: c.Label()}
 		for _, l := range c.Lines() {
-			chip.Lines = append(chip.Lines, Line{l.Name(), l.Consumer(), l})
+			chip.Lines = append(chip.Lines, Line{l.Name(), l.Consumer(), newPin(l, c.Path(), l.Number())})
 		}
 		chips = append(chips, chip)
 	}

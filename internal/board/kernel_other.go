@@ -1,0 +1,5 @@
+//go:build !linux
+
+package board
+
+func newPin(periph pin, _ string, _ int) pin { return periph }
