@@ -26,6 +26,8 @@ const (
 	DropWrongAddress DropCause = "wrong_address"
 	DropKeyRefused   DropCause = "setup_key"
 	DropRateLimited  DropCause = "setup_rate"
+	DropFlood        DropCause = "flood"
+	DropOversized    DropCause = "oversized"
 	DropVideo        DropCause = "malformed_video"
 	DropSendFailed   DropCause = "send_failed"
 )
@@ -46,6 +48,8 @@ func causeOf(err error) DropCause {
 		return DropAuth
 	case errors.Is(err, security.ErrReplay):
 		return DropReplay
+	case errors.Is(err, errOversized):
+		return DropOversized
 	case errors.Is(err, media.ErrWrongPacking):
 		return DropWrongPacking
 	case errors.Is(err, media.ErrPayloadType):

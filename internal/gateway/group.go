@@ -18,6 +18,7 @@ type group struct {
 	signalling      netip.AddrPort
 	call, broadcast ports
 	groupKeys
+	defences
 	early     earlyQueue
 	nextProbe time.Duration
 	// broadcaster is the last SSRC heard of a broadcast that we are not in.

@@ -22,8 +22,9 @@ const (
 // groupKeys are the keys of one group as the clock stands.
 type groupKeys struct {
 	held []security.GroupKey
-	// sending is nil if all have expired.
+	// sending points to chosen, or is nil if all have expired.
 	sending  *security.GroupKey
+	chosen   security.GroupKey
 	accepted []uint32
 	reviewed bool
 	// keys outlives calls, and so do its replay windows. Nil with clear media.
@@ -111,14 +112,14 @@ func (c *Core) reviewKeys() {
 func (c *Core) reviewGroup(g *group, reloaded bool) {
 	now := c.now.Wall
 	usable := func(k security.GroupKey) bool { return k.Expiry.IsZero() || now.Before(k.Expiry.Add(expiryGrace)) }
-	var ids []uint32
+	ids := make([]uint32, 0, 16) // on the stack, since this runs on the speech path
 	for _, k := range g.held {
 		if usable(k) {
 			ids = append(ids, k.ID)
 		}
 	}
 	if reloaded || !slices.Equal(ids, g.accepted) {
-		g.accepted = ids
+		g.accepted = append(g.accepted[:0], ids...)
 		g.keys.SetKeys(slices.DeleteFunc(slices.Clone(g.held), func(k security.GroupKey) bool { return !usable(k) }))
 	}
 	was := g.sending
@@ -127,7 +128,7 @@ func (c *Core) reviewGroup(g *group, reloaded bool) {
 	first := !g.reviewed
 	g.reviewed = true
 	if g.sending = nil; found {
-		g.sending = &key
+		g.chosen, g.sending = key, &g.chosen
 	}
 	switch {
 	case same, !found && was == nil && !first:

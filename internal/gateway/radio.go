@@ -129,7 +129,7 @@ func (r *Radio) work(job Job) {
 
 // Start puts the radio on the air. Whatever it returns, call Stop.
 func (r *Radio) Start() error {
-	if r.core.protected() {
+	if r.core.protected() || r.settings.Network.Protected() {
 		r.ledger = security.OpenLedger(r.settings.StateDir, func(err error) { r.Warn("state", err) })
 	}
 	r.mu.Lock()

@@ -14,13 +14,14 @@ import (
 )
 
 const (
-	// maxMediaPacket is above any lawful packet: 12 frames of L16 take 7,720 octets.
-	maxMediaPacket  = 8192
+	// maxDatagram is above any lawful one: 12 frames of L16 take 7,720 octets.
+	// It also bounds what events and calls keep of a message.
+	maxDatagram     = 8192
 	rtpHeaderLength = 12
 )
 
 var (
-	errOversized = errors.New("a media packet of more than 8192 octets")
+	errOversized = errors.New("a datagram of more than 8192 octets")
 	errNotRTP    = errors.New("not an RTP packet")
 )
 
@@ -65,6 +66,14 @@ func (c *Core) receiveSignalling(d *radio.Datagram, m *monp.Message) {
 		}
 		return
 	}
+	if len(d.Payload) > maxDatagram {
+		c.drop(DropOversized, errOversized)
+		return
+	}
+	g := c.groupByID(m.Group)
+	if g != nil && !c.believes(g, m) {
+		return
+	}
 	c.emitMessage(event.Received, m.Type.String(), d.Src, d.Payload)
 	if m.Type >= monp.PrivateRemoteVideoPushRequest {
 		c.receivePush(d.Src.Addr(), m)
@@ -74,7 +83,7 @@ func (c *Core) receiveSignalling(d *radio.Datagram, m *monp.Message) {
 		c.receivePrivate(d.Src.Addr(), m)
 		return
 	}
-	if g := c.groupByID(m.Group); g != nil {
+	if g != nil {
 		c.learnFromSignalling(d.Src.Addr(), m)
 		c.client.Receive(c.callTime(), m)
 		if m.Type == monp.GroupCallBroadcast {
@@ -120,7 +129,7 @@ func (c *Core) open(p *packet, keys *security.Receiver, d *radio.Datagram) bool 
 
 func (c *Core) unprotect(p *packet, keys *security.Receiver, control bool) (err error) {
 	switch {
-	case len(p.clear) > maxMediaPacket:
+	case len(p.clear) > maxDatagram:
 		return errOversized
 	case c.clearMedia:
 		return nil
