@@ -34,7 +34,6 @@ func TestSystemConsoleInABrowser(t *testing.T) {
 	speeches := slices.DeleteFunc(recordings(t), func(path string) bool { return len(readWAV(t, path)) < 3*media.SampleRate })
 	clip := testenv.Encode(t, "clip.h264", "-t 2 -g 10 -profile:v baseline")
 	tr := newTrial(t, 2)
-	tr.movePeers("alice", "bob")
 	// With the default timers, a busy machine that stalls for 120 ms ends a private call.
 	slow := []string{"timers.tfp1=2s", "timers.tfp4=2s", "timers.tfp6=2s"}
 	alice := tr.run("alice", append(slow, "audio.input=", "video.input="+clip, "video.loop=on", "position=48.2085,16.3731")...)

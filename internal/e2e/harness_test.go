@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
@@ -138,13 +139,29 @@ func newTrial(t testing.TB, radios int) *trial {
 	succeed(t, "init", tr.dir, "--radios", fmt.Sprint(radios))
 	files, err := filepath.Glob(filepath.Join(tr.dir, "*", "radio.yaml"))
 	must(t, err)
+	// Peers get the addresses that run gives when the radios start in init's order.
+	moves := []string{"239.255.0.1", fmt.Sprintf("239.254.%d.%d", tr.net[0], tr.net[1])}
+	for i := range radios {
+		moves = append(moves, fmt.Sprintf(": 127.0.0.%d\n", 11+i), ": "+tr.nthAddress(1+i)+"\n")
+	}
 	for _, file := range files {
 		text, err := os.ReadFile(file)
 		must(t, err)
-		moved := strings.ReplaceAll(string(text), "239.255.0.1", fmt.Sprintf("239.254.%d.%d", tr.net[0], tr.net[1]))
+		moved := strings.NewReplacer(moves...).Replace(string(text))
+		if left := sharedAddress.FindString(moved); left != "" {
+			t.Fatalf("%s still names %s, which this test does not own", file, left)
+		}
 		must(t, os.WriteFile(file, []byte(moved), 0o600))
 	}
 	return tr
+}
+
+// sharedAddress matches the addresses that init gives to every trial's radios.
+var sharedAddress = regexp.MustCompile(`127\.0\.0\.\d\d+`)
+
+// nthAddress is that of the n-th radio to be run, from 1.
+func (tr *trial) nthAddress(n int) string {
+	return fmt.Sprintf("127.%d.%d.%d", tr.net[0], tr.net[1], 100+n%100)
 }
 
 func (tr *trial) path(radio, file string) string { return filepath.Join(tr.dir, radio, file) }
@@ -165,7 +182,7 @@ type process struct {
 // run starts a radio on loopback.
 func (tr *trial) run(name string, settings ...string) *process {
 	tr.count++
-	address := fmt.Sprintf("radio.address=127.%d.%d.%d", tr.net[0], tr.net[1], 100+tr.count%100)
+	address := "radio.address=" + tr.nthAddress(tr.count)
 	return tr.runOn(exec.Command, name, append([]string{address}, settings...)...)
 }
 

@@ -5,13 +5,10 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"encoding/json"
-	"fmt"
 	"net"
 	"net/netip"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -27,7 +24,6 @@ import (
 
 func TestSecurePrivateCall(t *testing.T) {
 	tr := newTrial(t, 3)
-	tr.movePeers("alice", "bob", "carol")
 	said := map[string][]int16{"alice": noise(1, 500*time.Millisecond), "bob": noise(2, 500*time.Millisecond)}
 	for name, samples := range said {
 		writeWAV(t, tr.path(name, "speech.wav"), samples)
@@ -76,19 +72,6 @@ func TestSecurePrivateCall(t *testing.T) {
 	}
 	if n := len(readWAV(t, tr.path("carol", "heard.wav"))); n > 0 {
 		t.Errorf("carol played %d samples", n)
-	}
-}
-
-// movePeers changes init's addresses to those that the radios get when they are run in this order.
-func (tr *trial) movePeers(names ...string) {
-	var moves []string
-	for i := range names {
-		moves = append(moves, fmt.Sprintf("127.0.0.%d", 11+i), fmt.Sprintf("127.%d.%d.%d", tr.net[0], tr.net[1], 101+i))
-	}
-	for _, name := range names {
-		text, err := os.ReadFile(tr.path(name, "radio.yaml"))
-		must(tr.t, err)
-		must(tr.t, os.WriteFile(tr.path(name, "radio.yaml"), []byte(strings.NewReplacer(moves...).Replace(string(text))), 0o600))
 	}
 }
 
