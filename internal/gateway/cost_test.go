@@ -182,6 +182,8 @@ func BenchmarkTenfold(b *testing.B) {
 			})
 		}
 	}
-	b.Run("groups", func(b *testing.B) { compare(b, recordTape(b, 4, 1, 10*time.Second), recordTape(b, 40, 1, 10*time.Second)) })
+	b.Run("groups", func(b *testing.B) {
+		compare(b, recordTape(b, 4, 1, 10*time.Second), recordTape(b, 40, 1, 10*time.Second))
+	})
 	b.Run("peers", func(b *testing.B) { compare(b, recordTape(b, 1, 20, time.Second), recordTape(b, 1, 200, time.Second)) })
 }

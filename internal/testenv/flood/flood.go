@@ -97,7 +97,9 @@ func (s *Source) stranger() string {
 }
 
 // mki names the group's real key and a new sender, so that a radio must derive a key to refuse it.
-func (s *Source) mki() []byte { return append(binary.BigEndian.AppendUint32(nil, s.KeyID), s.junk(4)...) }
+func (s *Source) mki() []byte {
+	return append(binary.BigEndian.AppendUint32(nil, s.KeyID), s.junk(4)...)
+}
 
 func (s *Source) speech() []byte {
 	return slices.Concat([]byte{0x80, 0xe0}, s.junk(10+33+16), s.mki(), s.junk(4))
