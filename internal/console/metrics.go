@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"runtime/metrics"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -26,8 +27,19 @@ func newMeter(r *gateway.Radio) (http.Handler, error) {
 	registry := prometheus.NewRegistry()
 	own := prometheus.WrapRegistererWithPrefix("sidelink_", registry)
 	own.MustRegister(statusCollector{r}, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	own.MustRegister(
+		runtimeGauge("process_goroutines", "Goroutines that exist.", "/sched/goroutines:goroutines"),
+		runtimeGauge("process_live_heap_bytes", "Heap that the last garbage collection found in use.", "/gc/heap/live:bytes"))
 	go countEvents(promauto.With(own))(events)
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4, Timeout: ioTimeout, DisableCompression: true}), nil
+}
+
+func runtimeGauge(name, help, source string) prometheus.GaugeFunc {
+	return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
+		sample := []metrics.Sample{{Name: source}}
+		metrics.Read(sample)
+		return float64(sample[0].Value.Uint64())
+	})
 }
 
 // countEvents makes the metrics at once, and returns what feeds them until the radio stops.

@@ -94,14 +94,14 @@ func takeTurn(b *testing.B, both []*contender) time.Duration {
 	}
 	// CPU time and xruns count from when the first beep has started the speakers.
 	time.Sleep(beepEvery)
-	tally := func(sign time.Duration) time.Duration {
+	tally := func(sign int64) time.Duration {
 		for _, c := range both {
 			for i, p := range []*process{c.talker, c.listener} {
 				for _, pid := range p.family() {
-					c.cpu[i] += sign * cpuTime(b, pid)
+					c.cpu[i] += time.Duration(sign) * cpuTime(b, pid)
 				}
 			}
-			c.xruns += int64(sign) * (c.mouth.xruns.Load() + c.ear.xruns.Load())
+			c.xruns += sign * (c.mouth.xruns.Load() + c.ear.xruns.Load())
 		}
 		return readClock(b, unix.CLOCK_MONOTONIC)
 	}
@@ -163,7 +163,7 @@ func startRadios(b *testing.B, least bool) *contender {
 		quiet, unheard = "", ""
 	}
 	c := &contender{name: "ours", talker: run("alice", "alsa:pcm:ours_mouth", unheard), listener: run("bob", quiet, "alsa:pcm:ours_ear")}
-	alice, bob := connect(b, c.talker), connect(b, c.listener)
+	alice, bob := connect(b, c.talker, false), connect(b, c.listener, false)
 	alice.do("call")
 	bob.await(kind(event.CallJoined))
 	c.open = func() { alice.do("press"); alice.await(kind(event.FloorGranted)) }

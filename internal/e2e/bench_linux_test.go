@@ -25,9 +25,9 @@ type remote struct {
 	events *console.Stream
 }
 
-func connect(b *testing.B, p *process) remote {
+func connect(b *testing.B, p *process, details bool) remote {
 	client := console.NewClient(p.api)
-	events, err := client.Events(b.Context(), true)
+	events, err := client.Events(b.Context(), details)
 	must(b, err)
 	b.Cleanup(func() { _ = events.Close() })
 	return remote{b, client, events}
@@ -68,7 +68,7 @@ func BenchmarkAccessTime(b *testing.B) {
 	for _, name := range []string{"idle-floor", "new-call"} {
 		b.Run(name, func(b *testing.B) {
 			tr := newTrial(b, 2)
-			alice := connect(b, tr.run("alice", "timers.tfg5=50ms"))
+			alice := connect(b, tr.run("alice", "timers.tfg5=50ms"), true)
 			if name == "idle-floor" {
 				tr.run("bob")
 				alice.do("call")
@@ -93,15 +93,20 @@ func BenchmarkAccessTime(b *testing.B) {
 	}
 }
 
-// BenchmarkMouthToEar has a tone begin at the grant, and finds it in the
-// samples that the listener writes to a pipe. It also reports the talker's
-// peak resident memory.
-func BenchmarkMouthToEar(b *testing.B) {
+// toneLink is alice, whose tone begins at the grant, and bob, who writes what he hears to a pipe.
+type toneLink struct {
+	talker, listener *process
+	alice, bob       remote
+	onsets           chan time.Time
+}
+
+// grantWait is that of an idle floor with the default timers.
+const grantWait = 120 * time.Millisecond
+
+func newToneLink(b *testing.B, tr *trial) *toneLink {
 	needAMRWB(b)
-	const grant = 120 * time.Millisecond
-	tr := newTrial(b, 2)
-	tone := make([]int16, media.SampleRate)
-	for i := int(grant * media.SampleRate / time.Second); i < len(tone); i++ {
+	tone := make([]int16, 5*media.SampleRate)
+	for i := int(grantWait * media.SampleRate / time.Second); i < len(tone); i++ {
 		tone[i] = int16(12000 * math.Sin(2*math.Pi*500*float64(i)/media.SampleRate))
 	}
 	writeWAV(b, tr.path("alice", "speech.wav"), tone)
@@ -109,24 +114,45 @@ func BenchmarkMouthToEar(b *testing.B) {
 	must(b, syscall.Mkfifo(pipe, 0o600))
 	heard, err := os.OpenFile(pipe, os.O_RDWR, 0)
 	must(b, err)
-	defer heard.Close()
-	talker := tr.run("alice")
-	alice, bob := connect(b, talker), connect(b, tr.run("bob"))
-	onsets := make(chan time.Time, 1)
-	go findOnset(heard, onsets)
-	alice.do("call")
-	bob.await(kind(event.CallJoined))
+	b.Cleanup(func() { _ = heard.Close() })
+	l := &toneLink{talker: tr.run("alice"), listener: tr.run("bob"), onsets: make(chan time.Time, 1)}
+	l.alice, l.bob = connect(b, l.talker, false), connect(b, l.listener, false)
+	go findOnset(heard, l.onsets)
+	l.alice.do("call")
+	l.bob.await(kind(event.CallJoined))
+	return l
+}
 
+// talk has alice talk until during returns. It gives the mouth-to-ear delay, and the burst as sent and as heard.
+func (l *toneLink) talk(during func()) (delay time.Duration, sent, heard *event.Burst) {
+	for len(l.onsets) > 0 { // of a gap in the burst before
+		<-l.onsets
+	}
+	l.alice.do("press")
+	spoken := l.alice.await(kind(event.Pressed)).Wall.Add(grantWait)
+	select {
+	case onset := <-l.onsets:
+		delay = onset.Sub(spoken)
+	case <-time.After(patience):
+		l.alice.b.Fatalf("bob does not hear alice:\n%s\n%s", l.talker.ctl("status"), l.listener.ctl("status"))
+	}
+	during()
+	l.alice.do("release")
+	sent = l.alice.await(kind(event.TalkEnded)).Burst
+	heard = l.bob.await(func(e *event.Event) bool { return e.Kind == event.ListenEnded && e.Burst.SSRC == sent.SSRC }).Burst
+	return delay, sent, heard
+}
+
+// BenchmarkMouthToEar also reports the talker's peak resident memory.
+func BenchmarkMouthToEar(b *testing.B) {
+	link := newToneLink(b, newTrial(b, 2))
 	var delays []time.Duration
 	for b.Loop() {
-		alice.do("press")
-		spoken := alice.await(kind(event.Pressed)).Wall.Add(grant)
-		delays = append(delays, (<-onsets).Sub(spoken))
-		alice.do("release")
-		bob.await(kind(event.ListenEnded))
+		delay, _, _ := link.talk(func() {})
+		delays = append(delays, delay)
 	}
 	reportPercentiles(b, "", delays)
-	b.ReportMetric(peakResident(b, talker.cmd.Process.Pid), "talker-MB")
+	b.ReportMetric(peakResident(b, link.talker.cmd.Process.Pid), "talker-MB")
 }
 
 // findOnset reports when each burst's first loud sample would leave a sound
@@ -142,7 +168,10 @@ func findOnset(heard io.Reader, onsets chan<- time.Time) {
 		now := time.Now()
 		if i := slices.IndexFunc(frame[:], func(s int16) bool { return s > threshold || s < -threshold }); i >= 0 {
 			if now.Sub(lastLoud) > pause {
-				onsets <- now.Add(time.Duration(i) * time.Second / media.SampleRate)
+				select {
+				case onsets <- now.Add(time.Duration(i) * time.Second / media.SampleRate):
+				default:
+				}
 			}
 			lastLoud = now
 		}

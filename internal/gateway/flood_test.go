@@ -144,7 +144,7 @@ func TestRadiosJoinDuringFloodAndMergeAfterIt(t *testing.T) {
 func TestBroadcastAndKnownUsersAlertGetThroughFlood(t *testing.T) {
 	t.Parallel()
 	f := newFlooded(t, noise(1, 2*time.Second), func(s *config.Settings) { _ = s.Timers.Set(ptt.TFB2, 500*ms) })
-	f.begin()
+	f.flood(500*ms, flood.Rate) // alerts are a small part of it
 	f.alice.do(Command{Action: "press", Type: "broadcast"})
 	f.alice.do(Command{Action: "alert"})
 	f.keepUp(time.Second)

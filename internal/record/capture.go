@@ -44,7 +44,7 @@ type captureFile struct {
 	size int64
 }
 
-func (f *captureFile) create(path string) (err error) {
+func (f *captureFile) Create(path string) (err error) {
 	if f.file, err = os.Create(path); err != nil {
 		return err
 	}
@@ -61,12 +61,12 @@ func (f *captureFile) Write(b []byte) (int, error) {
 	return n, err
 }
 
-func (f *captureFile) write(p *packet) error {
+func (f *captureFile) Put(p *packet) error {
 	if f.size >= maxCaptureSize {
 		return errCaptureFull
 	}
 	return f.w.Write(p.at, p.Datagram)
 }
 
-func (f *captureFile) flush() error { return f.w.Flush() }
-func (f *captureFile) close() error { return errors.Join(f.w.Flush(), f.file.Close()) }
+func (f *captureFile) Flush() error { return f.w.Flush() }
+func (f *captureFile) Close() error { return errors.Join(f.w.Flush(), f.file.Close()) }

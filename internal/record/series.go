@@ -32,11 +32,11 @@ func (f *Folder) Speech(warn func(error)) Speech {
 
 // encoding is a file format that can be read up to wherever it is cut.
 type encoding[T any] interface {
-	// begin puts a file's header in out, and add an item.
-	begin(out *bytes.Buffer) error
-	add(out *bytes.Buffer, item *T) error
-	// end may improve a file that is complete and on the disk.
-	end(file *File, size int64) error
+	// Begin puts a file's header in out, and Add an item.
+	Begin(out *bytes.Buffer) error
+	Add(out *bytes.Buffer, item *T) error
+	// End may improve a file that is complete and on the disk.
+	End(file *File, size int64) error
 }
 
 // series is a format that goes on in a new file when one is full or has failed.
@@ -50,17 +50,17 @@ type series[T any] struct {
 	retryAt  time.Time
 }
 
-// create leaves the first file to the first item.
-func (s *series[T]) create(string) error { return nil }
-func (s *series[T]) flush() error        { return nil }
+// Create leaves the first file to the first item.
+func (s *series[T]) Create(string) error { return nil }
+func (s *series[T]) Flush() error        { return nil }
 
-func (s *series[T]) write(item *T) (err error) {
+func (s *series[T]) Put(item *T) (err error) {
 	if s.file == nil {
 		if time.Now().Before(s.retryAt) {
 			return nil
 		}
 		s.buffer.Reset()
-		if err := s.encoding.begin(&s.buffer); err != nil {
+		if err := s.encoding.Begin(&s.buffer); err != nil {
 			return err
 		}
 		s.size = int64(s.buffer.Len())
@@ -69,7 +69,7 @@ func (s *series[T]) write(item *T) (err error) {
 		}
 	}
 	s.buffer.Reset()
-	if err := s.encoding.add(&s.buffer, item); err != nil {
+	if err := s.encoding.Add(&s.buffer, item); err != nil {
 		return err
 	}
 	n, err := s.file.Write(s.buffer.Bytes())
@@ -77,41 +77,41 @@ func (s *series[T]) write(item *T) (err error) {
 		return s.pause(err)
 	}
 	if s.size >= s.folder.FileSize() {
-		return s.close()
+		return s.Close()
 	}
 	return nil
 }
 
 func (s *series[T]) pause(err error) error {
-	_ = s.close() // the first fault is the one to tell
+	_ = s.Close() // the first fault is the one to tell
 	s.retryAt = time.Now().Add(RetryAfter)
 	return Paused(err)
 }
 
-func (s *series[T]) close() error {
+func (s *series[T]) Close() error {
 	file := s.file
 	if s.file = nil; file == nil {
 		return nil
 	}
 	err := file.out.Sync()
 	if err == nil {
-		err = s.encoding.end(file, s.size)
+		err = s.encoding.End(file, s.size)
 	}
 	return errors.Join(err, file.Close())
 }
 
 type pcapngEncoding struct{ w *capture.Writer }
 
-func (e *pcapngEncoding) begin(out *bytes.Buffer) (err error) {
+func (e *pcapngEncoding) Begin(out *bytes.Buffer) (err error) {
 	e.w, err = capture.NewWriter(out)
 	return err
 }
 
-func (e *pcapngEncoding) add(_ *bytes.Buffer, p *packet) error {
+func (e *pcapngEncoding) Add(_ *bytes.Buffer, p *packet) error {
 	return errors.Join(e.w.Write(p.at, p.Datagram), e.w.Flush())
 }
 
-func (*pcapngEncoding) end(*File, int64) error { return nil }
+func (*pcapngEncoding) End(*File, int64) error { return nil }
 
 // wavEncoding states no sizes until the samples are on the disk, as a writer to
 // a pipe does. Sizes kept up to date could be ahead of or behind the samples
@@ -130,12 +130,12 @@ func wavHeader(riffSize, dataSize uint32) []byte {
 	return le.AppendUint32(append(h, "data"...), dataSize)
 }
 
-func (wavEncoding) begin(out *bytes.Buffer) error {
+func (wavEncoding) Begin(out *bytes.Buffer) error {
 	_, err := out.Write(wavHeader(math.MaxUint32, math.MaxUint32))
 	return err
 }
 
-func (wavEncoding) add(out *bytes.Buffer, frame *media.Frame) error {
+func (wavEncoding) Add(out *bytes.Buffer, frame *media.Frame) error {
 	b := out.AvailableBuffer()
 	for _, sample := range frame {
 		b = le.AppendUint16(b, uint16(sample))
@@ -144,7 +144,7 @@ func (wavEncoding) add(out *bytes.Buffer, frame *media.Frame) error {
 	return err
 }
 
-func (wavEncoding) end(file *File, size int64) error {
+func (wavEncoding) End(file *File, size int64) error {
 	data := uint32(size-wavHeaderSize) &^ 1
 	_, err := file.out.WriteAt(wavHeader(data+wavHeaderSize-8, data), 0)
 	return err

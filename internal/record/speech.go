@@ -18,11 +18,11 @@ func (s Speech) Play(frame *media.Frame) { s.put(func(slot *media.Frame) { *slot
 
 type wavFile struct{ w *wav.Writer }
 
-func (f *wavFile) create(path string) (err error) {
+func (f *wavFile) Create(path string) (err error) {
 	f.w, err = wav.Create(path)
 	return err
 }
 
-func (f *wavFile) write(frame *media.Frame) error { return f.w.Write(frame[:]) }
-func (f *wavFile) flush() error                   { return f.w.Flush() }
-func (f *wavFile) close() error                   { return f.w.Close() }
+func (f *wavFile) Put(frame *media.Frame) error { return f.w.Write(frame[:]) }
+func (f *wavFile) Flush() error                 { return f.w.Flush() }
+func (f *wavFile) Close() error                 { return f.w.Close() }

@@ -23,10 +23,10 @@ type Recorder interface {
 
 // format writes items of one kind to a file.
 type format[T any] interface {
-	create(path string) error
-	write(*T) error
-	flush() error
-	close() error
+	Create(path string) error
+	Put(*T) error
+	Flush() error
+	Close() error
 }
 
 // spool passes items to a goroutine that writes them. Its slots go round, so
@@ -65,7 +65,7 @@ func (s *spool[T]) Open(keep bool) {
 		s.report(os.Rename(s.path, s.path+".1"))
 	}
 	s.writer.Go(func() {
-		if err := s.format.create(s.path); err != nil {
+		if err := s.format.Create(s.path); err != nil {
 			s.report(err)
 			for item := range s.full {
 				s.free <- item
@@ -74,14 +74,14 @@ func (s *spool[T]) Open(keep bool) {
 			return
 		}
 		for item := range s.full {
-			err := s.format.write(item)
+			err := s.format.Put(item)
 			s.free <- item
 			if err == nil && len(s.full) == 0 {
-				err = s.format.flush()
+				err = s.format.Flush()
 			}
 			s.report(err)
 		}
-		s.err = s.format.close()
+		s.err = s.format.Close()
 	})
 }
 
