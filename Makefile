@@ -5,7 +5,7 @@ CODEC_PACKAGES := libvo-amrwbenc0 libopencore-amrwb0
 TEST_PACKAGES := $(CODEC_PACKAGES) gcc libc6-dev tshark ffmpeg libavcodec-extra pocketsphinx-testdata \
 	gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good \
 	gstreamer1.0-plugins-bad gstreamer1.0-plugins-ugly alsa-utils
-SYSTEM_PACKAGES := $(TEST_PACKAGES) gpsd gpsd-clients systemd iproute2 libwolfssl-dev \
+SYSTEM_PACKAGES := $(TEST_PACKAGES) gpsd gpsd-clients systemd iproute2 tcpdump libwolfssl-dev \
 	sip-tester qemu-system-arm device-tree-compiler cpio xz-utils debian-archive-keyring chromium fonts-dejavu-core prometheus
 
 LINT_VERSION := 2.12.2
