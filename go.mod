@@ -14,7 +14,6 @@ require (
 	github.com/ebitengine/purego v0.11.3
 	github.com/emiago/sipgo v1.7.4
 	github.com/google/uuid v1.6.0
-	github.com/gopacket/gopacket v1.8.0
 	github.com/icholy/digest v1.2.0
 	github.com/pion/rtcp v1.2.19
 	github.com/pion/rtp v1.10.6

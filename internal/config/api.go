@@ -44,11 +44,14 @@ func (s *Settings) apiKeys() []key {
 	}
 }
 
-var hostName = regexp.MustCompile(`^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$`)
+// Lengths are checked apart: a counted repeat would cost every radio 200 kB.
+var hostName = regexp.MustCompile(`^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$`)
+
+func isHostName(s string) bool { return len(s) <= 253 && hostName.MatchString(s) }
 
 func parseHosts(s string) (names []string, err error) {
 	for _, name := range strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return r == ',' || r == ' ' }) {
-		if !hostName.MatchString(name) {
+		if !isHostName(name) {
 			return nil, errors.New("write host names without a port, such as radio1.lab.example.org")
 		}
 		names = append(names, name)
@@ -69,7 +72,7 @@ func (s *Settings) validateAPI(r *report) {
 	}
 }
 
-var tokenForm = regexp.MustCompile(`^[!-~]{16,512}$`)
+var tokenForm = regexp.MustCompile(`^[!-~]{16,}$`)
 
 // ReadToken reads a file that holds an API's token.
 func ReadToken(path string) ([]byte, error) {
@@ -77,7 +80,7 @@ func ReadToken(path string) ([]byte, error) {
 		return nil, errors.New("cannot read " + path + ": " + err.Error())
 	}
 	text, err := textfile.Read(path, maxSecretFile)
-	if text = bytes.TrimSpace(text); err == nil && !tokenForm.Match(text) {
+	if text = bytes.TrimSpace(text); err == nil && (len(text) > 512 || !tokenForm.Match(text)) {
 		err = errors.New(path + " must hold one token of 16 to 512 ASCII characters with no space, as from `openssl rand -hex 16`")
 	}
 	return text, err

@@ -75,8 +75,6 @@ func showSize(n int64) string {
 	return fmt.Sprintf("%dMB", n/megabyte)
 }
 
-var hostForm = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9.-]{0,252}$`)
-
 func gpsdAddress(s string) (string, error) {
 	if s == "" || isOff(s) {
 		return "", nil
@@ -89,7 +87,7 @@ func gpsdAddress(s string) (string, error) {
 	_, notIP := netip.ParseAddr(host)
 	_, notSwitch := parseSwitch(host)
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 || notSwitch == nil ||
-		notIP != nil && (!hostForm.MatchString(host) || plainNumber.MatchString(host)) {
+		notIP != nil && (!isHostName(strings.ToLower(host)) || plainNumber.MatchString(host)) {
 		return "", errors.New("write gpsd's host and port, such as 127.0.0.1:2947, or off")
 	}
 	return net.JoinHostPort(host, port), nil

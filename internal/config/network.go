@@ -102,7 +102,7 @@ func parseServer(s string) (string, error) {
 	// The last label of a name begins with a letter, so a mistyped address is no name.
 	host, port, _ := strings.Cut(strings.ToLower(s), ":")
 	at, err := netip.ParseAddrPort("0.0.0.0:" + port)
-	if err != nil || at.Port() == 0 || !hostName.MatchString(host) || leaf(host)[0] < 'a' {
+	if err != nil || at.Port() == 0 || !isHostName(host) || leaf(host)[0] < 'a' {
 		return "", errors.New("write a host and a port, such as 192.0.2.1:5060 or mcptt.example.org:5061")
 	}
 	return s, nil

@@ -2,7 +2,6 @@ package capture
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -11,8 +10,6 @@ import (
 	"math/bits"
 	"slices"
 	"time"
-
-	"github.com/gopacket/gopacket/pcapgo"
 )
 
 const (
@@ -22,6 +19,8 @@ const (
 	blockSimple    = 3
 	blockEnhanced  = 6
 
+	byteOrderMagic = 0x1a2b3c4d
+
 	optionResolution = 9
 	optionOffset     = 14
 
@@ -29,22 +28,16 @@ const (
 	maxInterfaces = 4096
 )
 
-// ngGuard stands between a pcapng file and pcapgo, which allocates whatever a
-// length asks for, divides by whatever time resolution it is given, and takes a
-// torn end for a clean one. It passes on whole, checked blocks, one at a time.
-type ngGuard struct {
-	in     *bufio.Reader
-	order  binary.ByteOrder
-	block  []byte
-	unread []byte
-	err    error     // why no block follows, which pcapgo may report as a clean end
-	links  []ngLink  // by interface
-	at     time.Time // of the last packet; zero if it has no time stamp
-	snap   uint32    // of the first interface, which simple packets belong to
+// ngReader reads pcapng, one checked block at a time.
+type ngReader struct {
+	in    *bufio.Reader
+	order binary.ByteOrder
+	block []byte
+	links []ngLink // by interface
+	snap  uint32   // of the first interface, which simple packets belong to
 }
 
-// ngLink is what pcapgo gets wrong about an interface: it keeps eight bits of
-// the link type, and misreads whole seconds and binary fractions of them.
+// ngLink is an interface's link type and clock.
 type ngLink struct {
 	kind      uint16
 	perSecond uint64
@@ -58,93 +51,96 @@ func (l ngLink) time(stamp uint64) time.Time {
 }
 
 func openPcapng(in *bufio.Reader) (func() (frame, error), error) {
-	g := &ngGuard{in: in, order: binary.LittleEndian}
-	r, err := pcapgo.NewNgReader(g, pcapgo.NgReaderOptions{WantMixedLinkType: true})
-	if err != nil {
-		return nil, cmp.Or(g.err, err)
+	r := &ngReader{in: in, order: binary.LittleEndian}
+	_, b, err := r.readBlock()
+	if err == nil {
+		err = r.beginSection(b)
 	}
-	return func() (frame, error) {
-		data, info, err := r.ZeroCopyReadPacketData()
+	return r.next, err
+}
+
+func (r *ngReader) next() (frame, error) {
+	for {
+		kind, b, err := r.readBlock()
+		switch {
+		case err != nil:
+		case kind == blockSection:
+			err = r.beginSection(b)
+		case kind == blockInterface:
+			err = r.addInterface(b)
+		case b != nil:
+			return r.packet(kind, b)
+		}
 		if err != nil {
-			return frame{}, cmp.Or(g.err, err)
-		}
-		return frame{at: g.at, link: g.links[info.InterfaceIndex].kind, iface: info.InterfaceIndex, data: data}, nil
-	}, nil
-}
-
-func (g *ngGuard) Read(p []byte) (int, error) {
-	for len(g.unread) == 0 {
-		if g.err == nil {
-			g.err = g.next()
-		}
-		if g.err != nil {
-			return 0, g.err
+			return frame{}, err
 		}
 	}
-	n := copy(p, g.unread)
-	g.unread = g.unread[n:]
-	return n, nil
 }
 
-func (g *ngGuard) next() error {
-	head, err := g.in.Peek(12)
+// readBlock returns a whole block, or none if it is of a type that is passed over.
+func (r *ngReader) readBlock() (kind uint32, b []byte, err error) {
+	head, err := r.in.Peek(12)
 	if err != nil {
-		if len(head) == 0 {
-			return err
+		if len(head) > 0 {
+			err = torn(err)
 		}
-		return torn(err)
+		return 0, nil, err
 	}
-	kind := g.order.Uint32(head)
-	if kind == blockSection {
-		g.order, g.links = binary.LittleEndian, g.links[:0]
-		if head[8] == 0x1a { // pcapgo checks the rest of the byte-order magic
-			g.order = binary.BigEndian
+	if kind = r.order.Uint32(head); kind == blockSection {
+		if r.order = binary.LittleEndian; be.Uint32(head[8:]) == byteOrderMagic {
+			r.order = binary.BigEndian
 		}
 	}
-	length, least := g.order.Uint32(head[4:]), leastLength(kind)
+	length, least := r.order.Uint32(head[4:]), leastLength(kind)
 	if length < max(least, 12) || length%4 != 0 || least > 0 && length > maxBlock {
-		return fmt.Errorf("a block of type %d has the impossible length %d", kind, length)
+		return 0, nil, fmt.Errorf("a block of type %d has the impossible length %d", kind, length)
 	}
 	if least == 0 {
-		_, err := io.CopyN(io.Discard, g.in, int64(length))
-		return torn(err)
+		_, err := io.CopyN(io.Discard, r.in, int64(length))
+		return kind, nil, torn(err)
 	}
-	b := slices.Grow(g.block[:0], int(length))[:length]
-	g.block = b
-	if _, err := io.ReadFull(g.in, b); err != nil {
-		return torn(err)
+	r.block = slices.Grow(r.block[:0], int(length))[:length]
+	if _, err := io.ReadFull(r.in, r.block); err != nil {
+		return 0, nil, torn(err)
 	}
-	if g.order.Uint32(b[length-4:]) != length {
-		return errors.New("the two lengths of a block differ")
+	if r.order.Uint32(r.block[length-4:]) != length {
+		return 0, nil, errors.New("the two lengths of a block differ")
 	}
+	return kind, r.block, nil
+}
+
+func (r *ngReader) beginSection(b []byte) error {
+	if r.order.Uint32(b[8:]) != byteOrderMagic || r.order.Uint16(b[12:]) != 1 {
+		return errors.New("a section is not of pcapng version 1")
+	}
+	r.links = r.links[:0]
+	return nil
+}
+
+func (r *ngReader) packet(kind uint32, b []byte) (f frame, err error) {
+	var id, captured uint32
 	switch kind {
-	case blockSection:
-		b = g.seal(b[:24])
-	case blockInterface:
-		b, err = g.checkInterface(b)
 	case blockSimple:
-		captured := g.order.Uint32(b[8:])
-		if g.snap != 0 {
-			captured = min(captured, g.snap)
+		if captured = r.order.Uint32(b[8:]); r.snap != 0 {
+			captured = min(captured, r.snap)
 		}
-		g.order.PutUint32(b[8:], captured)
-		g.at = time.Time{}
-		err = fits(captured, length-least)
+	case blockPacket:
+		id, captured = uint32(r.order.Uint16(b[8:])), r.order.Uint32(b[20:])
 	default:
-		err = fits(g.order.Uint32(b[20:]), length-least)
-		id := g.order.Uint32(b[8:])
-		if kind == blockPacket {
-			id = uint32(g.order.Uint16(b[8:]))
-		}
-		if id >= uint32(len(g.links)) {
-			return fmt.Errorf("a packet is from interface %d, which is not described", id)
-		}
-		g.at = g.links[id].time(uint64(g.order.Uint32(b[12:]))<<32 | uint64(g.order.Uint32(b[16:])))
+		id, captured = r.order.Uint32(b[8:]), r.order.Uint32(b[20:])
 	}
-	if err == nil {
-		g.unread = b
+	room := b[leastLength(kind)-4 : len(b)-4]
+	if captured > uint32(len(room)) {
+		return f, fmt.Errorf("a packet of %d octets is in a block with room for %d", captured, len(room))
 	}
-	return err
+	if id >= uint32(len(r.links)) {
+		return f, fmt.Errorf("a packet is from interface %d, which is not described", id)
+	}
+	f = frame{link: r.links[id].kind, iface: int(id), data: room[:captured]}
+	if kind != blockSimple { // which has no time stamp
+		f.at = r.links[id].time(uint64(r.order.Uint32(b[12:]))<<32 | uint64(r.order.Uint32(b[16:])))
+	}
+	return f, nil
 }
 
 // leastLength is 0 for the blocks that are passed over.
@@ -162,53 +158,37 @@ func leastLength(kind uint32) uint32 {
 	return 0
 }
 
-// checkInterface notes the options that time stamps depend on, and passes none on.
-func (g *ngGuard) checkInterface(b []byte) ([]byte, error) {
-	if len(g.links) == maxInterfaces {
-		return nil, fmt.Errorf("it has more than %d interfaces", maxInterfaces)
+// addInterface reads only the options that time stamps depend on.
+func (r *ngReader) addInterface(b []byte) error {
+	if len(r.links) == maxInterfaces {
+		return fmt.Errorf("it has more than %d interfaces", maxInterfaces)
 	}
-	if len(g.links) == 0 {
-		g.snap = g.order.Uint32(b[12:])
+	if len(r.links) == 0 {
+		r.snap = r.order.Uint32(b[12:])
 	}
-	l := ngLink{kind: g.order.Uint16(b[8:]), perSecond: 1e6}
-	g.order.PutUint32(b[12:], 0)
+	l := ngLink{kind: r.order.Uint16(b[8:]), perSecond: 1e6}
 	for options := b[16 : len(b)-4]; len(options) > 0; {
-		code, n := g.order.Uint16(options), int(g.order.Uint16(options[2:]))
+		code, n := r.order.Uint16(options), int(r.order.Uint16(options[2:]))
 		size := 4 + (n+3)&^3
 		switch {
 		case size > len(options):
-			return nil, errors.New("an interface's option is longer than its block")
+			return errors.New("an interface's option is longer than its block")
 		case code == optionOffset && n == 8:
-			l.offset = int64(g.order.Uint64(options[4:]))
+			l.offset = int64(r.order.Uint64(options[4:]))
 		case code == optionResolution && n == 1:
 			// A power of ten, or with the top bit of two, that must fit in 64 bits.
-			switch r := options[4]; {
-			case r <= 19:
-				l.perSecond = uint64(math.Pow10(int(r)))
-			case r >= 0x80 && r < 0x80+64:
-				l.perSecond = 1 << (r - 0x80)
+			switch power := options[4]; {
+			case power <= 19:
+				l.perSecond = uint64(math.Pow10(int(power)))
+			case power >= 0x80 && power < 0x80+64:
+				l.perSecond = 1 << (power - 0x80)
 			default:
-				return nil, fmt.Errorf("an interface has the impossible time resolution %#x", r)
+				return fmt.Errorf("an interface has the impossible time resolution %#x", power)
 			}
 		}
 		options = options[size:]
 	}
-	g.links = append(g.links, l)
-	return g.seal(b[:16]), nil
-}
-
-// seal ends a block that was shortened.
-func (g *ngGuard) seal(b []byte) []byte {
-	b = append(b, 0, 0, 0, 0)
-	g.order.PutUint32(b[4:], uint32(len(b)))
-	g.order.PutUint32(b[len(b)-4:], uint32(len(b)))
-	return b
-}
-
-func fits(captured, room uint32) error {
-	if captured > room {
-		return fmt.Errorf("a packet of %d octets is in a block with room for %d", captured, room)
-	}
+	r.links = append(r.links, l)
 	return nil
 }
 

@@ -10,8 +10,6 @@ import (
 	"io"
 	"time"
 
-	"github.com/gopacket/gopacket/pcapgo"
-
 	"github.com/sidelink-gw/sidelink-gw/radio"
 )
 
@@ -67,7 +65,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 	switch be.Uint32(magic) {
 	case blockSection:
 		read, err = openPcapng(in)
-	case 0xa1b2c3d4, 0xa1b23c4d:
+	case magicMicro, magicNano:
 		read, err = openPcap(in, binary.BigEndian)
 	case 0xd4c3b2a1, 0x4d3cb2a1:
 		read, err = openPcap(in, binary.LittleEndian)
@@ -78,29 +76,6 @@ func NewReader(r io.Reader) (*Reader, error) {
 		return nil, describe(err, 0)
 	}
 	return &Reader{read: read}, nil
-}
-
-func openPcap(in *bufio.Reader, order binary.ByteOrder) (func() (frame, error), error) {
-	header, err := in.Peek(24)
-	if err != nil {
-		return nil, err
-	}
-	link := uint16(order.Uint32(header[20:])) // pcapgo keeps only eight bits of it
-	r, err := pcapgo.NewReader(in)
-	if err != nil {
-		return nil, err
-	}
-	r.SetSnaplen(maxFrame) // pcapgo would allocate whatever the file asks for
-	return func() (frame, error) {
-		data, info, err := r.ZeroCopyReadPacketData()
-		if errors.Is(err, io.EOF) && info.CaptureLength > 0 {
-			err = ErrTruncated
-		}
-		if err == nil && len(data) != info.CaptureLength {
-			err = errors.New("a record has an impossible length")
-		}
-		return frame{at: info.Timestamp, link: link, data: data}, err
-	}, nil
 }
 
 // Next returns the next datagram, whose payload the caller may keep, and when it

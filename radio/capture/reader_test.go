@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/udpip"
 )
 
 // words lays out big-endian 32-bit fields; the tools here all write little-endian.
@@ -259,7 +260,7 @@ func FuzzReader(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		for _, d := range read(file).datagrams {
-			if !d.Src.IsValid() || d.Src.Addr().BitLen() != d.Dst.Addr().BitLen() || len(d.Payload) > 0xffff-udpHeader {
+			if !d.Src.IsValid() || d.Src.Addr().BitLen() != d.Dst.Addr().BitLen() || len(d.Payload) > 0xffff-udpip.UDPHeader {
 				t.Fatalf("read %d octets from %v to %v", len(d.Payload), d.Src, d.Dst)
 			}
 		}

@@ -3,46 +3,37 @@
 package capture
 
 import (
+	"bufio"
 	"encoding/binary"
 	"fmt"
 	"io"
+	"net/netip"
 	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/rules"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/udpip"
 )
 
-const (
-	ipv4Header  = 20
-	ipv6Header  = 40
-	udpHeader   = 8
-	protocolUDP = 17
-)
-
-var be = binary.BigEndian
+var be, le = binary.BigEndian, binary.LittleEndian
 
 // Writer writes pcapng. It is not safe for concurrent use.
 type Writer struct {
-	ng     *pcapgo.NgWriter
-	packet []byte
+	out           *bufio.Writer
+	packet, block []byte
 }
 
 // NewWriter writes the file's header to w, which is then a valid, empty capture.
 func NewWriter(w io.Writer) (*Writer, error) {
-	ng, err := pcapgo.NewNgWriterInterface(w,
-		pcapgo.NgInterface{Name: "radio", LinkType: layers.LinkTypeRaw, TimestampResolution: 9},
-		pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "sidelink-gw"}})
-	if err == nil {
-		err = ng.Flush()
-	}
-	if err != nil {
+	const optionName, optionApplication, unknownLength, endOfOptions = 2, 4, 1<<64 - 1, 0
+	section := le.AppendUint64(appendWords(nil, byteOrderMagic, 1 /* version 1.0 */), unknownLength)
+	section = appendOption(appendOption(section, optionApplication, "sidelink-gw"), endOfOptions, "")
+	link := appendOption(appendWords(nil, linkRaw, 0 /* no snapshot length */), optionName, "radio")
+	link = appendOption(appendOption(link, optionResolution, "\x09"), endOfOptions, "")
+	if _, err := w.Write(appendBlock(appendBlock(nil, blockSection, section, nil), blockInterface, link, nil)); err != nil {
 		return nil, fmt.Errorf("cannot start the capture: %w", err)
 	}
-	return &Writer{ng: ng}, nil
+	return &Writer{out: bufio.NewWriter(w)}, nil
 }
 
 // Write adds d as one IP packet, with TTL 255 and the DSCP of its class. The
@@ -53,54 +44,38 @@ func (w *Writer) Write(at time.Time, d radio.Datagram) error {
 	if !src.IsValid() || src.BitLen() != dst.BitLen() {
 		return fmt.Errorf("cannot capture a datagram from %v to %v: two addresses of one IP version are needed", d.Src, d.Dst)
 	}
-	length := udpHeader + len(d.Payload)
-	if length > 0xffff || src.Is4() && len(d.Payload) > radio.MaxPayload {
+	if udpip.UDPHeader+len(d.Payload) > 0xffff || src.Is4() && len(d.Payload) > radio.MaxPayload {
 		return fmt.Errorf("cannot capture %d octets: too long for a UDP datagram", len(d.Payload))
 	}
-	// The headers are laid out here because package layers allocates for each packet.
-	p, tos := w.packet[:0], rules.TOS(d.Class)
-	if src.Is4() {
-		p = be.AppendUint16(append(p, 0x45, tos), uint16(ipv4Header+length))
-		p = append(p, 0, 0, 0x40 /* don't fragment */, 0, rules.TTL, protocolUDP, 0, 0)
-	} else {
-		p = be.AppendUint16(append(p, 0x60|tos>>4, tos<<4, 0, 0), uint16(length))
-		p = append(p, protocolUDP, rules.TTL)
+	if d.Src.Port() == 0 {
+		d.Src = netip.AddrPortFrom(src, d.Dst.Port())
 	}
-	addresses := len(p)
-	p, _ = src.AppendBinary(p) // never fails
-	p, _ = dst.AppendBinary(p)
-	udp := len(p)
-	if src.Is4() {
-		be.PutUint16(p[10:], checksum(0, p))
-	}
-	port := d.Src.Port()
-	if port == 0 {
-		port = d.Dst.Port()
-	}
-	p = be.AppendUint16(be.AppendUint16(be.AppendUint16(p, port), d.Dst.Port()), uint16(length))
-	p = append(append(p, 0, 0), d.Payload...)
-	sum := checksum(uint32(protocolUDP+length), p[addresses:])
-	if sum == 0 {
-		sum = 0xffff // zero means "no checksum" (RFC 768)
-	}
-	be.PutUint16(p[udp+6:], sum)
-	w.packet = p
-	return w.ng.WritePacket(gopacket.CaptureInfo{Timestamp: at, CaptureLength: len(p), Length: len(p)}, p)
+	w.packet = udpip.Append(w.packet[:0], &d)
+	stamp, length := uint64(at.UnixNano()), uint32(len(w.packet))
+	var head [20]byte
+	w.block = appendBlock(w.block[:0], blockEnhanced, appendWords(head[:0], 0, uint32(stamp>>32), uint32(stamp), length, length), w.packet)
+	_, err := w.out.Write(w.block)
+	return err
 }
 
 // Flush writes out what is buffered. Call it before closing the file.
-func (w *Writer) Flush() error { return w.ng.Flush() }
+func (w *Writer) Flush() error { return w.out.Flush() }
 
-// checksum is the Internet checksum of RFC 1071, begun at sum.
-func checksum(sum uint32, b []byte) uint16 {
-	for ; len(b) >= 2; b = b[2:] {
-		sum += uint32(be.Uint16(b))
-	}
-	if len(b) == 1 {
-		sum += uint32(b[0]) << 8
-	}
-	for sum > 0xffff {
-		sum = sum>>16 + sum&0xffff
-	}
-	return ^uint16(sum)
+func appendBlock(b []byte, kind uint32, head, data []byte) []byte {
+	length := uint32(12 + len(head) + (len(data)+3)&^3)
+	b = append(append(appendWords(b, kind, length), head...), data...)
+	return appendWords(pad(b), length)
 }
+
+func appendOption(b []byte, code uint16, value string) []byte {
+	return pad(append(le.AppendUint16(le.AppendUint16(b, code), uint16(len(value))), value...))
+}
+
+func appendWords(b []byte, words ...uint32) []byte {
+	for _, word := range words {
+		b = le.AppendUint32(b, word)
+	}
+	return b
+}
+
+func pad(b []byte) []byte { return append(b, "\x00\x00\x00"[:-len(b)&3]...) }

@@ -15,6 +15,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/internal/testenv"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/udpip"
 )
 
 const lead = 6
@@ -262,7 +263,7 @@ func FuzzReceive(f *testing.F) {
 
 func FuzzPDCP(f *testing.F) {
 	f.Add(unhex(pdcpHex))
-	f.Add(must(new(ipCodec).append(make([]byte, pdcpHeader), &radio.Datagram{Src: netip.MustParseAddrPort("[fe80::1]:1"), Dst: netip.MustParseAddrPort("[ff15::1]:1")})))
+	f.Add(udpip.Append(make([]byte, pdcpHeader), &radio.Datagram{Src: netip.MustParseAddrPort("[fe80::1]:1"), Dst: netip.MustParseAddrPort("[ff15::1]:1")}))
 	f.Fuzz(func(t *testing.T, pdu []byte) {
 		station(3).receivePDCP(entityKey{1, 0xabcdef, 1, versionGroup}, new(Peer), pdu, func(d radio.Datagram) {
 			if d.Dst != group || !bytes.Contains(pdu, d.Payload) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/udpip"
 )
 
 // Limits of the receiving side. Beyond each, the one heard longest ago is forgotten.
@@ -143,10 +144,11 @@ func (s *Stack) receivePDCP(key entityKey, peer *Peer, pdu []byte, deliver func(
 		s.stats.Undeciphered++
 		return
 	}
-	switch d, err := s.ip.parse(pdu[pdcpHeader:]); {
-	case err != nil && ciphered:
+	// The checksums are all that shows a wrong key, or segments of two packets joined.
+	switch d, intact := udpip.Parse(pdu[pdcpHeader:]); {
+	case !intact && ciphered:
 		s.stats.Undeciphered++
-	case err != nil:
+	case !intact:
 		s.stats.Malformed++
 	// A group's datagram must come under that group's ID, or it could bypass the cipher.
 	case s.listens[d.Dst] > 0 && d.Src.Addr() != s.config.Address && d.Dst.Addr().IsMulticast() == (key.version == versionGroup) && s.idOf(d.Dst.Addr()) == key.destination:

@@ -12,6 +12,14 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/lte"
 	"github.com/sidelink-gw/sidelink-gw/radio/internal/rules"
+	"github.com/sidelink-gw/sidelink-gw/radio/internal/udpip"
+)
+
+const (
+	// pdcpHeader is SDU type, PGK index, PTK identity and SN: all 0 for IP without ciphering (TS 36.323 6.2.10).
+	pdcpHeader = 5
+	// MaxPayload is the longest UDP payload: there is no IP fragmentation.
+	MaxPayload = maxSDU - pdcpHeader - 48
 )
 
 // Limits of the sending side.
@@ -35,7 +43,6 @@ type Stack struct {
 	listens rules.Listens
 	// groups counts the listens for each layer-2 group ID.
 	groups map[uint32]int
-	ip     ipCodec
 	stats  Stats
 
 	flows  []*flow
@@ -149,12 +156,11 @@ func (s *Stack) Send(d radio.Datagram) error {
 	if n := len(s.spare); n > 0 {
 		pdu, s.spare = s.spare[n-1], s.spare[:n-1]
 	}
-	pdu, err = s.ip.append(append(pdu, make([]byte, pdcpHeader)...), &d)
-	if err == nil && s.config.Cipher != nil && !f.unicast {
-		err = s.config.Cipher.Encipher(f.destination, pppp, pdu)
-	}
-	if err != nil {
-		return err
+	pdu = udpip.Append(append(pdu, make([]byte, pdcpHeader)...), &d)
+	if s.config.Cipher != nil && !f.unicast {
+		if err := s.config.Cipher.Encipher(f.destination, pppp, pdu); err != nil {
+			return err
+		}
 	}
 	channel := &f.channels[pppp-1]
 	channel.queue, channel.octets = append(channel.queue, sdu{pdu, d.Class, unseen}), channel.octets+len(pdu)
