@@ -51,7 +51,7 @@ it in both cases. SIGHUP makes it read its key files again.`,
 
 func run(ctx context.Context, settings *config.Settings, reload func() (*config.Settings, error), stderr io.Writer) error {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50) // speech allocates nothing, so a smaller heap costs little
+		debug.SetGCPercent(25) // speech allocates nothing, so a smaller heap costs little
 	}
 	// A log reader that goes away must not take the radio with it. A terminal
 	// that closes ends the keyboard's input, and so stops the radio in good order.

@@ -105,14 +105,18 @@ func envName(key string) string { return envPrefix + strings.ToUpper(envSpelling
 // keysInEnvironment lists the keys that the environment sets. Other variables
 // with our prefix belong to other tools; only a near miss earns a warning.
 func keysInEnvironment(r *report) []string {
+	ours := slices.DeleteFunc(os.Environ(), func(pair string) bool { return !strings.HasPrefix(pair, envPrefix) })
+	if len(ours) == 0 {
+		return nil // which spares making the names of every possible group's keys
+	}
 	keyOf := map[string]string{}
 	for _, name := range names((&Settings{Groups: defaultGroups(MaxGroups)}).allKeys()) {
 		keyOf[envName(name)] = name
 	}
 	var keys []string
-	for _, pair := range os.Environ() {
+	for _, pair := range ours {
 		variable, text, _ := strings.Cut(pair, "=")
-		if !strings.HasPrefix(variable, envPrefix) || text == "" {
+		if text == "" {
 			continue
 		}
 		if name, ok := keyOf[variable]; ok {

@@ -32,7 +32,7 @@ const (
 )
 
 const (
-	defaultJitterMin = 15 * time.Millisecond
+	defaultJitterMin = 12 * time.Millisecond
 	defaultJitterMax = 400 * time.Millisecond
 )
 

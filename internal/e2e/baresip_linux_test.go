@@ -47,9 +47,9 @@ type contender struct {
 // all that baresip sends; only the radios encrypt. A radio's CPU time and memory
 // include its arecord and aplay.
 //
-// With "default" each program has its default buffers and rate, a microphone and
-// a speaker, so baresip sends both ways. With "least" each has the smallest
-// buffers that it accepts, a card at 16 kHz and only the direction in use.
+// Each has a microphone and a speaker, and baresip sends both ways. With "default"
+// each program has its default buffers and rate. With "least" each has the
+// smallest buffers that it accepts, and a card at 16 kHz.
 func BenchmarkAgainstBaresip(b *testing.B) {
 	needAMRWB(b)
 	for _, tool := range []string{"baresip", "arecord", "unshare", "nsenter", "ip"} {
@@ -158,11 +158,7 @@ func startRadios(b *testing.B, least bool) *contender {
 		}
 		return tr.run(name, settings...)
 	}
-	quiet, unheard := "alsa:pcm:quiet", "alsa:pcm:unheard"
-	if least {
-		quiet, unheard = "", ""
-	}
-	c := &contender{name: "ours", talker: run("alice", "alsa:pcm:ours_mouth", unheard), listener: run("bob", quiet, "alsa:pcm:ours_ear")}
+	c := &contender{name: "ours", talker: run("alice", "alsa:pcm:ours_mouth", "alsa:pcm:unheard"), listener: run("bob", "alsa:pcm:quiet", "alsa:pcm:ours_ear")}
 	alice, bob := connect(b, c.talker, false), connect(b, c.listener, false)
 	alice.do("call")
 	bob.await(kind(event.CallJoined))
@@ -198,12 +194,8 @@ func startBaresips(b *testing.B, least bool) *contender {
 		p.await("baresip is ready")
 		return p, keys
 	}
-	quiet, unheard := "alsa,quiet", "alsa,unheard"
-	if least {
-		quiet, unheard = "none,none", "none,none"
-	}
-	listener, _ := run(5070, quiet, "alsa,baresip_ear", "unshare", "-Urn", "sh", "-c", `ip link set lo up && exec "$@"`, "sh")
-	talker, keys := run(5060, "alsa,baresip_mouth", unheard, "nsenter", "-U", "-n", "--preserve-credentials", "-t", strconv.Itoa(listener.cmd.Process.Pid))
+	listener, _ := run(5070, "alsa,quiet", "alsa,baresip_ear", "unshare", "-Urn", "sh", "-c", `ip link set lo up && exec "$@"`, "sh")
+	talker, keys := run(5060, "alsa,baresip_mouth", "alsa,unheard", "nsenter", "-U", "-n", "--preserve-credentials", "-t", strconv.Itoa(listener.cmd.Process.Pid))
 	command := func(line, outcome string) {
 		_, err := fmt.Fprintln(keys, line)
 		must(b, err)

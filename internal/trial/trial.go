@@ -93,8 +93,6 @@ func hostAddresses(network string, n int) ([]netip.Addr, error) {
 	return hosts[:n], nil
 }
 
-var groupForm = regexp.MustCompile(`^(?:sips?:(\w[\w.-]{0,63})@[\w.-]{0,127}\w|(\w[\w.-]{0,63}))$`)
-
 func planGroups(names []string, ipv4 bool) ([]Group, error) {
 	if len(names) < 1 || len(names) > config.MaxGroups {
 		return nil, fmt.Errorf("%d groups: name 1 to %d", len(names), config.MaxGroups)
@@ -103,6 +101,7 @@ func planGroups(names []string, ipv4 bool) ([]Group, error) {
 	if ipv4 {
 		address = netip.MustParseAddr("239.255.0.0")
 	}
+	groupForm := regexp.MustCompile(`^(?:sips?:(\w[\w.-]{0,63})@[\w.-]{0,127}\w|(\w[\w.-]{0,63}))$`)
 	var groups []Group
 	for _, name := range names {
 		m := groupForm.FindStringSubmatch(strings.TrimSpace(name))

@@ -40,12 +40,14 @@ func Read(r io.Reader) ([]int16, error) {
 	if size > limit {
 		return nil, errTooLong
 	}
+	var samples []int16
 	if size != unknownSize {
 		r = io.LimitReader(r, size)
+		// A header is believed for a minute's worth.
+		samples = make([]int16, 0, min(size/int64(block)*sampleRate/int64(f.rate)+1, 60*sampleRate))
 	}
 
 	var (
-		samples         []int16
 		mono, converted []float32
 		total           int64
 	)

@@ -31,7 +31,13 @@ type pairingTable []line
 
 // newPairingTable reports false if r's order is not q.
 func newPairingTable(r affine) (pairingTable, bool) {
-	var lines pairingTable
+	steps := len(millerDigits())
+	for _, digit := range millerDigits() {
+		if digit != 0 {
+			steps++
+		}
+	}
+	lines := make(pairingTable, 0, steps)
 	c, regular := r, true
 	step := func(rise, run, otherX element, tangent bool) {
 		regular = regular && !run.isZero()
@@ -52,7 +58,7 @@ func newPairingTable(r affine) (pairingTable, bool) {
 			step(sub(c.y, opposite), sub(c.x, r.x), r.x, false)
 		}
 	}
-	return slices.Clone(lines), regular && equal(c.x, r.x) && equal(c.y, opposite)
+	return lines, regular && equal(c.x, r.x) && equal(c.y, opposite)
 }
 
 func (lines pairingTable) pair(q affine) element {

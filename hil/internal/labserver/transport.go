@@ -30,7 +30,7 @@ func newParser() *sip.Parser {
 
 var (
 	requestLine = regexp.MustCompile(`^[\r\n]*[A-Z]+ [^\r\n]*SIP/`)
-	echoed      = regexp.MustCompile(`(?im)^(via|v|from|f|to|t|call-id|i|cseq)[ \t]*:[ -~]{1,300}\r?$`)
+	echoed      = regexp.MustCompile(`(?im)^(via|v|from|f|to|t|call-id|i|cseq)[ \t]*:[ -~]+\r?$`)
 )
 
 // badRequest answers a request that cannot be parsed, which sipgo would drop in silence.
@@ -41,7 +41,9 @@ func badRequest(data []byte) []byte {
 	head, _, _ := bytes.Cut(data, []byte("\r\n\r\n"))
 	answer := []byte("SIP/2.0 400 Bad Request\r\n")
 	for _, line := range echoed.FindAll(head, 8) {
-		answer = append(append(answer, bytes.TrimSpace(line)...), "\r\n"...)
+		if len(line) <= 320 {
+			answer = append(append(answer, bytes.TrimSpace(line)...), "\r\n"...)
+		}
 	}
 	return append(answer, "Content-Length: 0\r\n\r\n"...)
 }
