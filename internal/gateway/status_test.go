@@ -4,13 +4,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidelink-gw/sidelink-gw/ptt"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/radio/sidelink"
 )
 
 func TestOneWayLinkDoesNotReadAsHealthy(t *testing.T) {
 	r := newRig(t)
-	alice, bob := r.add("alice", noise(1, 10*time.Second)), r.add("bob", nil)
+	alice, bob := r.add("alice", noise(1, 20*time.Second)), r.add("bob", nil)
 	alice.press()
 	r.run(time.Second)
 	for _, want := range []sidelink.State{sidelink.OneWay, sidelink.Healthy} {
@@ -20,7 +21,7 @@ func TestOneWayLinkDoesNotReadAsHealthy(t *testing.T) {
 			}
 			return 0
 		}
-		bob.talk(time.Second)
+		bob.talk(alice.settings.Timers.Get(ptt.XT201) + time.Second)
 		status := bob.status()
 		if status.setSidelink(sidelink.Status{State: sidelink.Healthy}); status.Sidelink.State != want {
 			t.Errorf("the link reads as %s, not %s", status.Sidelink.State, want)
