@@ -56,15 +56,6 @@ func Load(path string) (*Rig, error) {
 	return read(path, root)
 }
 
-// Parse is Load for a text that is not on the disk.
-func Parse(path, text string) (*Rig, error) {
-	root, err := config.ParseYAML(path, text)
-	if err != nil {
-		return nil, err
-	}
-	return read(path, root)
-}
-
 type reader struct {
 	yamlfile.File
 	*Rig

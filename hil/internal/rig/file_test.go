@@ -103,7 +103,7 @@ func TestFaultsOfARigFile(t *testing.T) {
 		"radios: {a: {kind: started, address: 10.0.0.1}, b: {kind: started, address: 10.0.0.1}}":      "b has the address of a",
 		"bearer: pc5\ntesters: {t: }\nradios: {a: {kind: started, settings: {pc5.modem.address: s}}}": "t needs a modem",
 	} {
-		if _, err := Parse("rig.yaml", text); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parse("rig.yaml", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngave %v, want %s", text, err, want)
 		}
 	}
@@ -127,7 +127,7 @@ func TestWhatABenchCannotRunIsSkippedUntouched(t *testing.T) {
 		{own, "radios: [ue, other]\nlink: {loss: 5%}", "only between a tester and a single gateway"},
 		{own, "radios: [ue]\nexact_timing: two presses cross", "exact timing"},
 	} {
-		r, err := Parse("rig.yaml", c.rig)
+		r, err := parse("rig.yaml", c.rig)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -153,6 +153,14 @@ func TestOnlyAStallNearAFailureExcusesIt(t *testing.T) {
 	}
 }
 
+func parse(path, text string) (*Rig, error) {
+	root, err := config.ParseYAML(path, text)
+	if err != nil {
+		return nil, err
+	}
+	return read(path, root)
+}
+
 func FuzzParse(f *testing.F) {
 	files, _ := filepath.Glob("../../../configs/rig-*.yaml")
 	for _, file := range append(files, sampleFile) {
@@ -168,7 +176,7 @@ func FuzzParse(f *testing.F) {
 		f.Fatal(err)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		r, err := Parse("rig.yaml", text)
+		r, err := parse("rig.yaml", text)
 		if err != nil {
 			if !strings.Contains(err.Error(), "rig.yaml") {
 				t.Errorf("the fault does not name the file: %v", err)
