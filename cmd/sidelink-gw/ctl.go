@@ -149,7 +149,7 @@ func (c *ctl) actionCommand(action gateway.Action) *cobra.Command {
 			cmd.Flags().StringVar(o.Text(&command), o.Name, "", o.Help)
 		}
 		if i == 0 && o.Text != nil {
-			cmd.Long = fmt.Sprintf("%s.\n\n%s is %s.", action.Help, strings.ToUpper(o.Name), strings.ReplaceAll(o.Help, "`", ""))
+			cmd.Long = fmt.Sprintf("%s.\n\nThe argument is %s.", action.Help, strings.ReplaceAll(o.Help, "`", ""))
 		}
 	}
 	return cmd

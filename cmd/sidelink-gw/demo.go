@@ -31,7 +31,7 @@ speech arrived.`,
 	cmd.Flags().StringVar(&options.VideoInput, "video-input", "", "the H.264 `FILE` that alice sends (default: a built-in clip)")
 	cmd.Flags().BoolVar(&options.Bridge, "bridge", false, "bridge the group to a dispatcher on a lab server, and talk both ways")
 	serve := cmd.Flags().Bool("serve", false, "show the three radios on a web page, until interrupted")
-	listen := cmd.Flags().String("listen", config.DefaultListen, "the loopback `ADDRESS:PORT` of that page")
+	listen := cmd.Flags().String("listen", config.DefaultListen, "the loopback `ADDRESS:PORT` of the page of --serve")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *serve {
 			options.Serve = *listen

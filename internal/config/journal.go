@@ -87,7 +87,7 @@ func gpsdAddress(s string) (string, error) {
 	_, notIP := netip.ParseAddr(host)
 	_, notSwitch := parseSwitch(host)
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 || notSwitch == nil ||
-		notIP != nil && (!isHostName(strings.ToLower(host)) || plainNumber.MatchString(host)) {
+		notIP != nil && (!isHostName(strings.ToLower(strings.TrimSuffix(host, "."))) || plainNumber.MatchString(host)) {
 		return "", errors.New("write gpsd's host and port, such as 127.0.0.1:2947, or off")
 	}
 	return net.JoinHostPort(host, port), nil

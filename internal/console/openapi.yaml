@@ -139,7 +139,7 @@ paths:
               type: object
               required:
                 - user
-              properties: {manual: {type: boolean, description: 'ring, and wait for the callee''s user to accept'}, type: {type: string, description: 'the call''s TYPE: basic, imminent-peril, emergency or broadcast'}, user: {type: string, description: 'the USER of a private call, by ID or short name'}, video: {type: boolean, description: MCVideo instead of MCPTT}}
+              properties: {manual: {type: boolean, description: 'ring, and wait for the callee''s user to accept'}, type: {type: string, description: 'the call''s TYPE: basic or emergency'}, user: {type: string, description: 'the USER of a private call, by ID or short name'}, video: {type: boolean, description: MCVideo instead of MCPTT}}
       responses: {"200": {description: The status, content: {application/json: {schema: {$ref: '#/components/schemas/gateway.Status'}}}}, default: {description: A refusal, content: {application/json: {schema: {$ref: '#/components/schemas/console.problem'}}}}}
   /api/v1/pull:
     post:
@@ -234,7 +234,7 @@ paths:
           application/json:
             schema:
               type: object
-              properties: {group: {type: string, description: 'the GROUP, by ID or short name'}, type: {type: string, description: 'the call''s TYPE: basic, imminent-peril, emergency or broadcast'}, user: {type: string, description: 'the USER of a private call, by ID or short name'}, video: {type: boolean, description: MCVideo instead of MCPTT}}
+              properties: {group: {type: string, description: 'the GROUP, by ID or short name'}, type: {type: string, description: 'the new TYPE: emergency or imminent-peril'}, user: {type: string, description: 'the USER of a private call, by ID or short name'}, video: {type: boolean, description: MCVideo instead of MCPTT}}
       responses: {"200": {description: The status, content: {application/json: {schema: {$ref: '#/components/schemas/gateway.Status'}}}}, default: {description: A refusal, content: {application/json: {schema: {$ref: '#/components/schemas/console.problem'}}}}}
   /api/v1/video:
     get:

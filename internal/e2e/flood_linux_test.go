@@ -96,7 +96,7 @@ func BenchmarkFlood(b *testing.B) {
 		delays, spoken, played = append(delays, delay), spoken+sent.Frames+sent.Lost, played+heard.Frames
 		time.Sleep(300 * time.Millisecond) // the pause that tells two bursts apart
 	}
-	b.ReportMetric(stop(), "datagrams/s")
+	b.ReportMetric(stop(), "offered/s")
 	reportPercentiles(b, "", delays)
 	b.ReportMetric(100*float64(played)/float64(spoken), "%heard")
 	for name, p := range map[string]*process{"talker": link.talker, "listener": link.listener} {

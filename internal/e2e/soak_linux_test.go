@@ -22,7 +22,7 @@ type soak struct {
 }
 
 // BenchmarkSoak keeps two radios up for 20 minutes of faults, with a measured
-// burst after each. It compares the medians of the second and the last quarter,
+// burst after each. It reports the medians of the second and the last quarter,
 // because in the first the radios' tables and heaps are still filling.
 func BenchmarkSoak(b *testing.B) {
 	const length = 20 * time.Minute
@@ -30,7 +30,7 @@ func BenchmarkSoak(b *testing.B) {
 	writeWAV(b, tr.path("carol", "speech.wav"), make([]int16, 160)) // so that only alice makes an onset
 	s := &soak{toneLink: newToneLink(b, tr), b: b, tr: tr}
 	s.flood = newFlooder(b, tr, s.listener)
-	faults := []func(){s.killTalker, s.stallListener, s.stopTalker, s.reloadKeys, s.floodBriefly, s.dropClients, s.remakeCall}
+	faults := []func(){s.killTalker, s.stallListener, s.stopTalker, s.reloadKeys, s.floodBriefly, s.dropClients, s.rejoinCall}
 	var quarters [4]map[string][]float64
 	for i := range quarters {
 		quarters[i] = map[string][]float64{}
@@ -148,7 +148,7 @@ func (s *soak) dropClients() {
 	}
 }
 
-func (s *soak) remakeCall() {
+func (s *soak) rejoinCall() {
 	for _, r := range []remote{s.alice, s.bob} {
 		r.do("hangup")
 	}

@@ -51,6 +51,13 @@ var (
 	optPriority = &Option{Name: "priority", Help: "a number from 0 to 255", Text: func(c *Command) *string { return &c.Priority }}
 )
 
+// saying returns the option with other help, for an action that takes fewer values.
+func (o *Option) saying(help string) *Option {
+	other := *o
+	other.Help = help
+	return &other
+}
+
 // Action describes one kind of Command. The API's routes, ctl's commands and
 // the actions of scenarios all come from this table.
 type Action struct {
@@ -75,11 +82,11 @@ var (
 		{"select", "Choose the group that PTT talks on", callOptions[:1], true, (*Core).selectGroup},
 		{"call", "Start or join a group call without talking", []*Option{optGroup, optType, optVideo}, false, (*Core).start},
 		{"broadcast", "Start a broadcast call, in which only this radio talks", groupOptions, false, (*Core).broadcast},
-		{"private", "Start a private call", []*Option{optUser, optType, optManual, optVideo}, true, (*Core).start},
+		{"private", "Start a private call", []*Option{optUser, optType.saying("the call's `TYPE`: basic or emergency"), optManual, optVideo}, true, (*Core).start},
 		{"accept", "Accept a call that waits for an answer", callOptions, false, onCall((*Core).incoming, (*ptt.Client).Accept)},
 		{"reject", "Reject a call that waits for an answer", callOptions, false, onCall((*Core).incoming, (*ptt.Client).Reject)},
 		{"hangup", "Leave a call", callOptions, false, onCall((*Core).leaving, (*ptt.Client).Release)},
-		{"upgrade", "Make a call an emergency or imminent peril call", callOptions, false, (*Core).upgrade},
+		{"upgrade", "Make a call an emergency or imminent peril call", []*Option{optGroup, optUser, optType.saying("the new `TYPE`: emergency or imminent-peril"), optVideo}, false, (*Core).upgrade},
 		{"downgrade", "End a call's emergency or imminent peril", []*Option{optGroup, optUser, optVideo}, false, onCall((*Core).typed, (*ptt.Client).Downgrade)},
 		{"alert", "Raise an emergency alert", groupOptions, false, (*Core).raiseAlert},
 		{"cancel-alert", "Cancel our emergency alert, on all groups unless one is named", groupOptions, false, (*Core).cancelAlert},
@@ -129,7 +136,7 @@ func (cmd Command) read() (*Action, *request, error) {
 	}
 	action, r := &actions[i], &request{Command: cmd}
 	for _, o := range allOptions {
-		if o.given(&cmd) && !slices.Contains(action.Options, o) {
+		if o.given(&cmd) && !slices.ContainsFunc(action.Options, func(taken *Option) bool { return taken.Name == o.Name }) {
 			return bad(cmd.Action+" takes no %s", o.Name)
 		}
 	}

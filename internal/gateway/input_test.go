@@ -12,6 +12,7 @@ import (
 	"github.com/sidelink-gw/sidelink-gw/codec/monp"
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
 	"github.com/sidelink-gw/sidelink-gw/internal/event"
+	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
@@ -154,4 +155,16 @@ func FuzzReceive(f *testing.F) {
 			t.Errorf("%d grants", grants)
 		}
 	})
+}
+
+func TestSpeechInTheOtherPackingIsCountedByName(t *testing.T) {
+	r := newRig(t)
+	alice, bob := r.add("alice", noise(1, time.Second), withCodec(t, media.AMRWB)), r.add("bob", nil, withCodec(t, media.AMRWB))
+	alice.do(Command{Action: "call"})
+	r.run(time.Second)
+	alice.sessions[0].format.OctetAlign = !bob.sessions[0].format.OctetAlign
+	alice.talk(500 * ms)
+	if drops := bob.status().Drops; drops[DropWrongPacking] == 0 || len(bob.heard) > 0 {
+		t.Errorf("bob heard %d samples and dropped %v", len(bob.heard), drops)
+	}
 }

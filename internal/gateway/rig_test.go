@@ -24,6 +24,7 @@ type rig struct {
 	now    time.Duration
 	key    security.GroupKey
 	nodes  []*node
+	added  uint64 // nodes, those that left included
 	flight []flying
 	sent   []radio.Datagram
 	// extra adds to a datagram's delay; a negative result loses it.
@@ -74,7 +75,7 @@ func (r *rig) add(name string, speech []int16, changes ...func(*config.Settings)
 		Emit:      func(e *event.Event) { n.events = append(n.events, e) },
 		Speaker:   func(f *media.Frame) { n.heard, n.playAt = append(n.heard, f[:]...), append(n.playAt, r.now) },
 		Recording: speech,
-		Rand:      rand.New(rand.NewPCG(1, uint64(len(r.nodes)))),
+		Rand:      rand.New(rand.NewPCG(1, r.added)),
 		NewStream: security.RandomStream,
 		Secrets:   crand.Reader,
 		Work: func(job Job) {
@@ -82,7 +83,7 @@ func (r *rig) add(name string, speech []int16, changes ...func(*config.Settings)
 			r.flight = append(r.flight, flying{at: r.now + n.jobTime, to: n, job: job})
 		},
 	})
-	r.nodes = append(r.nodes, n)
+	r.nodes, r.added = append(r.nodes, n), r.added+1
 	if err := n.Start(r.time()); err != nil {
 		r.t.Fatal(err)
 	}

@@ -3,13 +3,13 @@ package gateway
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/netip"
 	"runtime"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/sidelink-gw/sidelink-gw/internal/config"
-	"github.com/sidelink-gw/sidelink-gw/media"
 	"github.com/sidelink-gw/sidelink-gw/radio"
 )
 
@@ -28,7 +28,7 @@ func newDay(t testing.TB) *day {
 	return d
 }
 
-// minute has faults for 40 s. Then the link is clean, and it returns the delay of alice's speech.
+// minute has faults for 35 s. Then the link is clean, and it returns the delay of alice's speech.
 func (d *day) minute() time.Duration {
 	end := d.now + time.Minute
 	loss, jitter := d.random.IntN(40), time.Duration(1+d.random.IntN(80))*ms
@@ -39,7 +39,9 @@ func (d *day) minute() time.Duration {
 		return time.Duration(d.random.Int64N(int64(jitter)))
 	}
 	d.visitors++
-	visitor := d.add(fmt.Sprint("visitor", d.visitors), noise(1, time.Second), func(s *config.Settings) { s.Groups[0].Queueing = true })
+	visitor := d.add(fmt.Sprint("visitor", d.visitors), noise(1, time.Second), func(s *config.Settings) {
+		s.Radio.Address = netip.AddrFrom4([4]byte{127, 1, byte(d.visitors >> 8), byte(d.visitors)})
+	})
 	// Some of these are refused in the state that loss has left, as a user's would be.
 	try := func(n *node, cmd Command) { _ = n.Do(d.time(), cmd); d.run(time.Second) }
 	for range 8 {
@@ -68,7 +70,7 @@ func (d *day) minute() time.Duration {
 	for _, n := range d.nodes {
 		n.events, n.heard, n.playAt = nil, nil, nil
 	}
-	return delay - media.FrameDuration
+	return delay
 }
 
 func (d *day) other(n *node) *node {
@@ -78,7 +80,7 @@ func (d *day) other(n *node) *node {
 	return d.alice
 }
 
-// BenchmarkDay reports the live heap and the median delay in the 6th and the 24th of 24 simulated hours.
+// BenchmarkDay reports the live heap and the median delay in the 6th, 18th and 24th of 24 simulated hours.
 func BenchmarkDay(b *testing.B) {
 	for b.Loop() {
 		d := newDay(b)
@@ -87,7 +89,7 @@ func BenchmarkDay(b *testing.B) {
 			for i := range delays {
 				delays[i] = d.minute()
 			}
-			if hour == 6 || hour == 24 {
+			if hour == 6 || hour == 18 || hour == 24 {
 				var memory runtime.MemStats
 				runtime.GC()
 				runtime.GC()

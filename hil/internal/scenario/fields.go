@@ -27,7 +27,7 @@ const (
 )
 
 var messageNames = func() (names []string) {
-	for t := monp.GroupCallProbe; t <= monp.NotifyVideoPush; t++ {
+	for t := monp.GroupCallProbe; len(t.FieldNames()) > 0; t++ {
 		names = append(names, t.String())
 	}
 	for _, t := range floor.Types() {
