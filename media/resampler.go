@@ -22,6 +22,10 @@ func NewResampler(from, to int) (*Resampler, error) {
 	return &Resampler{filter: filter}, nil
 }
 
+// SetRough turns the filter, which is nearly all the cost, off or on again. Rough
+// output keeps its timing and level but aliases, and leaves no trace in what follows.
+func (r *Resampler) SetRough(rough bool) { r.filter.Rough = rough }
+
 // Append appends to dst the samples that src completes, clipped to 16 bits.
 func (r *Resampler) Append(dst, src []int16) []int16 {
 	r.in = r.in[:0]

@@ -25,6 +25,8 @@ type Capture struct {
 	ready     []int16 // at 16 kHz, from next on
 	next      int
 	clock     cardClock
+	// wanted, unless nil, says whether more than the meter will hear the next samples.
+	wanted func() bool
 }
 
 // OpenCapture starts to record from a card. A card that is listed but cannot be
@@ -69,6 +71,7 @@ func (c *Capture) fill() error {
 		c.samples = append(c.samples, int16(binary.LittleEndian.Uint16(c.raw[i:])))
 	}
 	c.odd = copy(c.raw, c.raw[n&^1:n])
+	c.resampler.SetRough(c.wanted != nil && !c.wanted())
 	c.ready, c.next = c.resampler.Append(c.ready[:copy(c.ready, c.ready[c.next:])], c.samples), 0
 	return nil
 }

@@ -30,6 +30,8 @@ type Config struct {
 	CueLevel          float64 // dBFS
 	// Frame gets all that is captured, with the age of its last sample.
 	Frame func(frame *media.Frame, age time.Duration)
+	// Wanted, unless nil, says whether Frame would use one now. Other frames are only good for a meter.
+	Wanted func() bool
 	// InputFault and OutputFault are told of a fault, reminded of it ever more
 	// rarely, and given nil when it is over.
 	InputFault, OutputFault func(error)
@@ -180,6 +182,7 @@ func (d *Device) capture(ctx context.Context) error {
 	}
 	defer c.Close()
 	defer context.AfterFunc(ctx, c.child.kill)()
+	c.wanted = d.config.Wanted
 	var frame media.Frame
 	began := time.Now()
 	for heard := time.Duration(0); ; heard += media.FrameDuration {

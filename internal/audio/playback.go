@@ -20,6 +20,7 @@ type Playback struct {
 	// buffer, the one that aplay holds and the one in the pipe.
 	depth   int
 	due     time.Time // of the next frame, at the fastest pace
+	sounded bool      // the last frame, whose end the resampler holds, was not all zeros
 	samples []int16
 	raw     []byte
 }
@@ -64,6 +65,9 @@ func (p *Playback) awaitRoom() error {
 
 func (p *Playback) put(frame media.Frame) error {
 	p.gain.apply(&frame)
+	sounds := frame != media.Frame{}
+	p.resampler.SetRough(!sounds && !p.sounded) // silence needs no filter
+	p.sounded = sounds
 	p.samples, p.raw = p.resampler.Append(p.samples[:0], frame[:]), p.raw[:0]
 	for _, sample := range p.samples {
 		p.raw = binary.LittleEndian.AppendUint16(p.raw, uint16(sample))

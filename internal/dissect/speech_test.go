@@ -1,6 +1,8 @@
 package dissect
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"net/netip"
@@ -14,6 +16,7 @@ import (
 
 	"github.com/sidelink-gw/sidelink-gw/internal/testenv"
 	"github.com/sidelink-gw/sidelink-gw/media"
+	"github.com/sidelink-gw/sidelink-gw/radio/capture"
 	"github.com/sidelink-gw/sidelink-gw/security"
 )
 
@@ -176,19 +179,36 @@ func BenchmarkGigabyte(b *testing.B) {
 		d := Dissector{Keys: groupKeys(key), Speech: need(NewSpeech(b.TempDir(), func(File) {}))}
 		var a air
 		var line []byte
+		var file bytes.Buffer
+		var spent time.Duration
+		w := need(capture.NewWriter(&file))
+		in := need(capture.NewReader(&file))
 		for n := range uint32(bursts) {
 			a.packets = a.packets[:0]
 			a.announce("sip:fire@x", uint16(n/1000), l16)
 			a.burst(newTalker(fmt.Sprint("sip:user", n%talkers, "@x"), n, groupPort, l16).underGroupKey(key), frames)
 			for _, p := range a.packets {
-				for _, r := range d.Captured(p.at, p.Datagram) {
+				p.Src = netip.MustParseAddrPort("192.0.2.1:8809")
+				if err := errors.Join(w.Write(p.at, p.Datagram), w.Flush()); err != nil {
+					b.Fatal(err)
+				}
+			}
+			began := time.Now()
+			for range a.packets {
+				at, datagram, err := in.Next()
+				if err != nil {
+					b.Fatal(err)
+				}
+				for _, r := range d.Captured(at, datagram) {
 					line = r.AppendLine(line[:0])
 				}
 			}
-			if n == bursts/10 {
+			if spent += time.Since(began); n == bursts/10 {
+				b.ReportMetric(spent.Seconds(), "s-for-a-tenth")
 				b.ReportMetric(float64(liveHeap())/(1<<20), "MiB-after-a-tenth")
 			}
 		}
+		b.ReportMetric(spent.Seconds(), "s-for-all")
 		b.ReportMetric(float64(liveHeap())/(1<<20), "MiB-at-the-end")
 		if err := d.Speech.Close(); err != nil || len(d.Keys.Closed())+len(d.Speech.Skipped()) > 0 {
 			b.Fatal(err, d.Keys.Closed(), d.Speech.Skipped())

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -206,6 +207,13 @@ func (r *Radio) Capture(source Source, frame *media.Frame) {
 // CaptureCard is Core.CaptureCard. It does not keep the frame.
 func (r *Radio) CaptureCard(frame *media.Frame, age time.Duration) {
 	r.input(func(now Time) { r.core.CaptureCard(now, frame, age) })
+}
+
+// WantsCard reports whether a press is taking the frames of the radio's own card.
+func (r *Radio) WantsCard() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.ContainsFunc(r.core.services, func(c *Core) bool { return c.mic.takes(OwnSource) })
 }
 
 // CaptureVideo is Core.CaptureVideo.

@@ -26,7 +26,8 @@ var errCardWorks = errors.New("the sound card works again")
 func (s *Station) wireAudio(settings *config.Settings, devices *gateway.Devices) error {
 	c := audio.Config{
 		Capture: settings.Card.Capture(), Playback: settings.Card.Playback(), Cues: settings.Card.Cues, CueLevel: settings.Card.CueLevel,
-		Frame: func(frame *media.Frame, age time.Duration) { s.CaptureCard(frame, age) },
+		Frame:  func(frame *media.Frame, age time.Duration) { s.CaptureCard(frame, age) },
+		Wanted: func() bool { return s.WantsCard() },
 		InputFault: func(err error) {
 			s.SetMicrophone(err)
 			s.warnOfCard("audio.input", err)

@@ -33,6 +33,8 @@ type Resampler struct {
 	table    []float32 // phases+1 rows of taps
 	pending  []float32 // input from the first tap of the next output on
 	offset   int       // how far that output lies past an input sample, in 1/up
+	// Rough has Process pick the nearest earlier sample in place of filtering.
+	Rough bool
 }
 
 // New returns a Resampler between two rates in Hz. Equal rates copy the input.
@@ -67,10 +69,12 @@ func (r *Resampler) Process(dst, src []float32) []float32 {
 	at := 0
 	for at+r.taps <= len(r.pending) {
 		window := r.pending[at : at+r.taps]
-		phase, between := r.offset*r.phases/r.up, r.offset*r.phases%r.up
-		y := dot(window, r.row(phase))
-		if between != 0 {
-			y += (dot(window, r.row(phase+1)) - y) * float32(between) / float32(r.up)
+		y := window[r.taps/2-1]
+		if !r.Rough {
+			phase, between := r.offset*r.phases/r.up, r.offset*r.phases%r.up
+			if y = dot(window, r.row(phase)); between != 0 {
+				y += (dot(window, r.row(phase+1)) - y) * float32(between) / float32(r.up)
+			}
 		}
 		dst = append(dst, y)
 		r.offset += r.down
