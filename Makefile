@@ -20,6 +20,7 @@ DIST ?= dist
 ARCHES ?= arm64 amd64
 FUZZTIME ?= 10s
 BENCH ?= .
+BENCHTIME ?= 1s
 
 # The end of a list of build tags: empty where srsRAN_4G is not installed.
 SRSRAN = $(shell .ci/has-srsran && echo ,srsran)
@@ -78,9 +79,9 @@ cross: need-go ## Check that everything builds without cgo for a Raspberry Pi an
 deb: need-go $(NFPM) ## Debian packages in dist/, for arm64 and amd64
 	configs/deb/build $(NFPM) $(DIST) $(ARCHES)
 
-bench: need-go ## Benchmarks, one package at a time; BENCH=regexp picks some
+bench: need-go ## Benchmarks, one package at a time; BENCH=regexp picks some, BENCHTIME=100x repeats them
 	@.ci/need-packages $(CODEC_PACKAGES) pocketsphinx-testdata gcc libc6-dev libwolfssl-dev baresip-core alsa-utils libasound2-dev iproute2
-	SIDELINK_REQUIRE_PEERS=1 go test -p 1 -timeout 0 -tags '$(SRSRAN:,%=%)' -run '^$$' -bench '$(BENCH)' -benchmem ./...
+	SIDELINK_REQUIRE_PEERS=1 go test -p 1 -timeout 0 -tags '$(SRSRAN:,%=%)' -run '^$$' -bench '$(BENCH)' -benchtime $(BENCHTIME) -benchmem ./...
 
 fuzz: need-go ## Every fuzz target, for FUZZTIME=10s each
 	@.ci/need-packages $(CODEC_PACKAGES)
