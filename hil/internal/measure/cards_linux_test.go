@@ -44,7 +44,10 @@ const oversampling = 3
 func playInto(c *cable, pipe *os.File, buffer time.Duration) {
 	defer pipe.Close()
 	var raw [media.FrameSamples][oversampling]int16
-	for next := time.Now(); binary.Read(pipe, binary.LittleEndian, &raw) == nil; time.Sleep(time.Until(next.Add(-buffer))) {
+	for next := (time.Time{}); binary.Read(pipe, binary.LittleEndian, &raw) == nil; time.Sleep(time.Until(next.Add(-buffer))) {
+		if next.IsZero() {
+			next = time.Now() // a card starts with its first samples, not when it is opened
+		}
 		var frame media.Frame
 		for i := range frame {
 			frame[i] = raw[i][0]
