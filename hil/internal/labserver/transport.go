@@ -30,7 +30,10 @@ func newParser() *sip.Parser {
 
 var (
 	requestLine = regexp.MustCompile(`^[\r\n]*[A-Z]+ [^\r\n]*SIP/`)
-	echoed      = regexp.MustCompile(`(?im)^(via|v|from|f|to|t|call-id|i|cseq)[ \t]*:[ -~]+\r?$`)
+	// Compiled on first use: its counted repeat would cost every radio 170 kB.
+	echoed = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?im)^(via|v|from|f|to|t|call-id|i|cseq)[ \t]*:[ -~]{1,300}\r?$`)
+	})
 )
 
 // badRequest answers a request that cannot be parsed, which sipgo would drop in silence.
@@ -40,10 +43,8 @@ func badRequest(data []byte) []byte {
 	}
 	head, _, _ := bytes.Cut(data, []byte("\r\n\r\n"))
 	answer := []byte("SIP/2.0 400 Bad Request\r\n")
-	for _, line := range echoed.FindAll(head, 8) {
-		if len(line) <= 320 {
-			answer = append(append(answer, bytes.TrimSpace(line)...), "\r\n"...)
-		}
+	for _, line := range echoed().FindAll(head, 8) {
+		answer = append(append(answer, bytes.TrimSpace(line)...), "\r\n"...)
 	}
 	return append(answer, "Content-Length: 0\r\n\r\n"...)
 }
