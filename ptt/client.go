@@ -217,7 +217,7 @@ func (c *Client) Receive(now Time, m *monp.Message) {
 		return
 	}
 	c.now = now
-	if m.Type >= monp.PrivateRemoteVideoPushRequest && m.Type <= monp.NotifyVideoPush {
+	if m.Type.IsVideoPush() {
 		c.receivePush(m)
 	} else if machine := c.route(m); machine != nil {
 		machine.receive(m)

@@ -65,6 +65,9 @@ func (t Type) String() string {
 	return fmt.Sprintf("MONP type %d", uint8(t))
 }
 
+// IsVideoPush reports whether the type is one of the four of MCVideo's remote video push.
+func (t Type) IsVideoPush() bool { return t >= PrivateRemoteVideoPushRequest && t <= NotifyVideoPush }
+
 // ParseType returns the type with a 3GPP name, given in any case and with
 // spaces, hyphens or underscores.
 func ParseType(name string) (Type, bool) {

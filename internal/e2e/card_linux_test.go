@@ -80,16 +80,12 @@ func TestCardIsMeteredAndFreedByAKill(t *testing.T) {
 func BenchmarkIdle(b *testing.B) {
 	needAMRWB(b)
 	measure := func(b *testing.B, p *process) {
-		// The CPU clock of a process, as clock_getcpuclockid(3) makes it.
-		clock := int32(^p.cmd.Process.Pid<<3 | 2)
 		time.Sleep(2 * time.Second) // the start and its probing are not idle
-		var before, after unix.Timespec
-		must(b, unix.ClockGettime(clock, &before))
+		before := cpuTime(b, p.cmd.Process.Pid)
 		for b.Loop() {
 			time.Sleep(time.Second)
 		}
-		must(b, unix.ClockGettime(clock, &after))
-		b.ReportMetric(100*float64(after.Nano()-before.Nano())/float64(b.Elapsed()), "%core")
+		b.ReportMetric(100*float64(cpuTime(b, p.cmd.Process.Pid)-before)/float64(b.Elapsed()), "%core")
 	}
 	b.Run("NoCard", func(b *testing.B) { measure(b, newTrial(b, 1).run("alice")) })
 	b.Run("Capturing", func(b *testing.B) {

@@ -75,7 +75,7 @@ func (c *Core) receiveSignalling(d *radio.Datagram, m *monp.Message) {
 		return
 	}
 	c.emitMessage(event.Received, m.Type.String(), d.Src, d.Payload)
-	if m.Type >= monp.PrivateRemoteVideoPushRequest && m.Type <= monp.NotifyVideoPush {
+	if m.Type.IsVideoPush() {
 		c.receivePush(d.Src.Addr(), m)
 		return
 	}

@@ -92,7 +92,7 @@ func servicesOf(name string) services {
 	_, ofVoice := machineOf[stateOf{mcptt, name}]
 	_, ofVideo := machineOf[stateOf{mcvideo, name}]
 	switch {
-	case t >= monp.PrivateRemoteVideoPushRequest && t <= monp.NotifyVideoPush, ofVideo && !ofVoice, strings.HasPrefix(name, "video_"), strings.HasPrefix(name, "push_"):
+	case t.IsVideoPush(), ofVideo && !ofVoice, strings.HasPrefix(name, "video_"), strings.HasPrefix(name, "push_"):
 		return mcvideo
 	case isPrivateEmergency(name), ofVoice && !ofVideo, name == string(event.FloorQueued), name == string(event.SecondTalker):
 		return mcptt

@@ -114,7 +114,7 @@ func (t *Tester) sendSignalling(kind monp.Type, g *group, o Order) error {
 		return err
 	}
 	to := netip.AddrPortFrom(g.Address, monp.Port)
-	if m.Caller != "" || isPush(kind) {
+	if m.Caller != "" || kind.IsVideoPush() {
 		to = netip.AddrPortFrom(t.settings.Peers[o.To], monp.Port)
 	}
 	t.follow(&m, t.settings.Radio.Address)
@@ -144,7 +144,7 @@ func (t *Tester) defaults(kind monp.Type, g *group, o Order) monp.Message {
 	user, now := t.settings.User, t.now.Wall.Unix()
 	m := monp.Message{CallID: firstID, Group: g.ID, Originator: user}
 	switch {
-	case isPush(kind):
+	case kind.IsVideoPush():
 		m = t.pushDefaults(kind, g, o)
 	case kind >= monp.GroupEmergencyAlert:
 		if kind == monp.GroupEmergencyAlertAck || kind == monp.GroupEmergencyAlertCancelAck {
@@ -223,8 +223,4 @@ func (t *Tester) sendFloor(kind floor.Type, c *call, o Order) error {
 	}
 	t.emit(event.Sent, kind.String(), c.media.control, octets)
 	return t.transmit(c, true, octets)
-}
-
-func isPush(t monp.Type) bool {
-	return t >= monp.PrivateRemoteVideoPushRequest && t <= monp.NotifyVideoPush
 }
